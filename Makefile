@@ -56,16 +56,17 @@ clean: ## remove build/ (the compiled newlib stays in ~/.cache/quire)
 # ---- The kernel ----
 
 # The policies and the pool know no hardware, and are compiled for the host too.
-POLICY_C := mm/pool.c $(wildcard mm/policy/*.c mm/policy/lib/*.c)
-KERNEL_C := $(sort $(POLICY_C) $(wildcard kernel/*.c kernel/*/*.c kernel/fs/*/*.c mm/*.c drivers/*.c))
+POLICY_C := $(wildcard mm/policy/*.c mm/policy/lib/*.c)
+KERNEL_C := $(sort $(POLICY_C) $(wildcard kernel/*.c kernel/*/*.c kernel/fs/*/*.c drivers/*.c \
+	mm/*.c mm/*/*.c))
 
 # The files that a page fault runs through are compiled as one, so that a FAST_PATH (see
 # kernel/lib/base.h) can take in functions from all of them.  So their static names must differ.
 # Link-time optimisation would do the same, but it hides static variables from gdb.
-CORE_C   := $(addprefix mm/,addrspace.c cache.c coremap.c fault.c page.c pageout.c pagetable.c \
-	pool.c progress.c region.c region_tree.c replace.c rmap.c swap.c) kernel/thread.c kernel/trap.c
+CORE_C   := $(addprefix mm/,fault.c pager/pageout.c policy/lib/pool.c) $(wildcard mm/frame/*.c \
+	mm/space/*.c) kernel/thread.c kernel/trap.c
 KERNEL_O := build/kernel/core.o $(patsubst %,build/kernel/%.o,$(filter-out $(CORE_C),$(KERNEL_C)) \
-	$(wildcard boot/*.asm kernel/*.asm mm/*.asm))
+	$(wildcard boot/*.asm kernel/*.asm mm/*/*.asm))
 KERNEL_FLAGS := $(COMMON) -ffreestanding -mgeneral-regs-only -fno-pie -fno-stack-protector \
 	-fcf-protection=none -fno-omit-frame-pointer -fno-optimize-sibling-calls \
 	-fno-asynchronous-unwind-tables -fno-strict-aliasing
@@ -180,7 +181,7 @@ build/iso-swap.img:
 
 SIM_C      := $(wildcard tools/sim/*.c) $(POLICY_C)
 PORTABLE_C := $(filter-out tools/sim/main.c,$(SIM_C)) kernel/lib/format.c \
-	kernel/lib/bitmap.c kernel/option_parser.c kernel/elf.c kernel/fs/ext2/layout.c mm/region_tree.c
+	kernel/lib/bitmap.c kernel/option_parser.c kernel/elf.c kernel/fs/ext2/layout.c mm/space/region_tree.c
 PORTABLE_O := $(patsubst %,build/sanitized/%.o,$(PORTABLE_C))
 UNIT_TESTS := $(patsubst tests/%.c,build/%,$(wildcard tests/unit/test_*.c))
 SANITIZE   := -fsanitize=address,undefined -fno-sanitize-recover=all -O1

@@ -1,6 +1,6 @@
 #include "kernel/cpu.h"
 
-#include "mm/kmap.h"
+#include "mm/pager/kmap.h"
 
 #include <cpuid.h>
 

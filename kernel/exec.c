@@ -6,10 +6,10 @@
 #include "kernel/lib/string.h"
 #include "kernel/process.h"
 #include "kernel/usercopy.h"
-#include "mm/kmem.h"
-#include "mm/loadctl.h"
+#include "mm/load/loadctl.h"
 #include "mm/mapping.h"
-#include "mm/object.h"
+#include "mm/pager/kmem.h"
+#include "mm/pager/object.h"
 
 enum { HEAD_SIZE = 1024, STACK_SPARE = PAGE_SIZE };
 

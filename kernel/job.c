@@ -12,9 +12,9 @@
 #include "kernel/lib/string.h"
 #include "kernel/process.h"
 #include "kernel/trap.h"
-#include "mm/exact.h"
-#include "mm/kmem.h"
-#include "mm/replace.h"
+#include "mm/frame/replace.h"
+#include "mm/pager/kmem.h"
+#include "mm/watch/exact.h"
 
 enum { STATUS_REFUSED = 125, STATUS_CANNOT_RUN = 126, STATUS_NOT_FOUND = 127, STATUS_SIGNAL = 128 };
 

@@ -12,10 +12,10 @@
 #include "kernel/option_parser.h"
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
-#include "mm/audit.h"
-#include "mm/page.h"
-#include "mm/swap.h"
+#include "mm/frame/page.h"
+#include "mm/frame/swap.h"
 #include "mm/vm.h"
+#include "mm/watch/audit.h"
 
 struct options options;
 

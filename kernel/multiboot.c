@@ -1,6 +1,6 @@
 #include "kernel/multiboot.h"
 
-#include "mm/kmap.h"
+#include "mm/pager/kmap.h"
 
 enum { MULTIBOOT2_MAGIC = 0x36D76289, BOOT_INFO_MAX = 16384 };
 enum { TAG_END = 0, TAG_COMMAND_LINE = 1, TAG_MEMORY_MAP = 6, AVAILABLE = 1 };

@@ -1,7 +1,7 @@
 /* What GRUB tells the kernel, from the copy that boot/entry.asm took. */
 #pragma once
 
-#include "mm/coremap.h"
+#include "mm/frame/coremap.h"
 
 enum { RAM_RANGES_MAX = 32 };
 

@@ -4,9 +4,9 @@
 #include "kernel/fs/pipe.h"
 #include "kernel/lib/counters.h"
 #include "kernel/process.h"
+#include "mm/frame/page.h"
+#include "mm/frame/swap.h"
 #include "mm/mapping.h"
-#include "mm/page.h"
-#include "mm/swap.h"
 
 enum { FRAMES_PER_TABLE = 3, GRACE_SECONDS = 2 };
 

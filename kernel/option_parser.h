@@ -6,7 +6,7 @@
 
 #include "kernel/lib/format.h"
 #include "kernel/lib/options.h"
-#include "mm/replace.h"
+#include "mm/frame/replace.h"
 
 /* Fills in RESULT and CHOICE from LINE, which is changed, and must be kept.
  * On a mistake, says what is wrong and what is valid in COMPLAINT, and is false. */

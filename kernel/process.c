@@ -2,10 +2,10 @@
 
 #include "drivers/timer.h"
 #include "kernel/lib/string.h"
-#include "mm/addrspace.h"
-#include "mm/kmap.h"
-#include "mm/kmem.h"
-#include "mm/workset.h"
+#include "mm/load/workset.h"
+#include "mm/pager/kmap.h"
+#include "mm/pager/kmem.h"
+#include "mm/space/addrspace.h"
 
 enum { PID_MAX = 32767 };
 

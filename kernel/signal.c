@@ -3,7 +3,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/process.h"
 #include "kernel/usercopy.h"
-#include "mm/progress.h"
+#include "mm/space/progress.h"
 
 #define BIT(number) (1u << ((number)-1))
 

@@ -4,7 +4,7 @@
 
 #include "kernel/abi/signal.h"
 #include "kernel/cpu.h"
-#include "mm/addrspace.h"
+#include "mm/space/addrspace.h"
 
 #define HANDLER_DEFAULT ((void (*)(int))0)
 #define HANDLER_IGNORE  ((void (*)(int))1)

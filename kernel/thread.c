@@ -4,9 +4,9 @@
 #include "kernel/lib/counters.h"
 #include "kernel/lib/format.h"
 #include "kernel/lib/x86.h"
-#include "mm/addrspace.h"
-#include "mm/kmap.h"
-#include "mm/kmem.h"
+#include "mm/pager/kmap.h"
+#include "mm/pager/kmem.h"
+#include "mm/space/addrspace.h"
 
 enum { SLICE_TICKS = 4 };
 

@@ -8,9 +8,9 @@
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/fault.h"
-#include "mm/loadctl.h"
-#include "mm/progress.h"
-#include "mm/refs.h"
+#include "mm/load/loadctl.h"
+#include "mm/space/progress.h"
+#include "mm/watch/refs.h"
 
 enum { ERROR_WRITE = 1 << 1, ERROR_FETCH = 1 << 4 }; /* in a page fault's error code */
 

@@ -16,8 +16,8 @@
  * again.  A write may take two steps, the first to bring the page in. */
 #pragma once
 
-#include "mm/object.h"
-#include "mm/region_tree.h"
+#include "mm/pager/object.h"
+#include "mm/space/region_tree.h"
 
 enum fault_kind {
     FAULT_REVALIDATE, /* the page was there, and the access allowed */

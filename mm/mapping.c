@@ -2,13 +2,13 @@
 
 #include "kernel/lib/options.h"
 #include "kernel/lib/sleep.h"
-#include "mm/evict.h"
 #include "mm/fault.h"
-#include "mm/page.h"
-#include "mm/pageio.h"
-#include "mm/progress.h"
-#include "mm/region.h"
-#include "mm/swap.h"
+#include "mm/frame/page.h"
+#include "mm/frame/swap.h"
+#include "mm/pager/evict.h"
+#include "mm/pager/pageio.h"
+#include "mm/space/progress.h"
+#include "mm/space/region.h"
 
 static bool is_private_writable(const struct region *region)
 {

@@ -4,7 +4,7 @@
  * those of the calls.  All of these may sleep. */
 #pragma once
 
-#include "mm/addrspace.h"
+#include "mm/space/addrspace.h"
 
 /* mmap().  FLAGS says how to place MODEL, whose start is the hint, and whether
  * to reserve and populate it.  On success MODEL says where it went. */

@@ -87,7 +87,7 @@ void pool_sample_references(struct pool *pool);
 bool pool_holds(const struct pool *pool, int frame);
 
 /* False for an empty frame, one that is pinned or in transit, one outside the
- * share that is being replaced, and a new page that is spared (see pool.h). */
+ * share that is being replaced, and a new page that is spared (see lib/pool.h). */
 bool pool_evictable(struct pool *pool, int frame);
 
 /* The first tests and clears the referenced bit; the others only test. */

@@ -1,15 +1,15 @@
 #include "mm/vm.h"
 
 #include "kernel/lib/options.h"
-#include "mm/audit.h"
-#include "mm/kmap.h"
-#include "mm/loadctl.h"
-#include "mm/page.h"
-#include "mm/pageio.h"
-#include "mm/pageout.h"
-#include "mm/replace.h"
-#include "mm/share.h"
-#include "mm/swap.h"
+#include "mm/frame/page.h"
+#include "mm/frame/replace.h"
+#include "mm/frame/swap.h"
+#include "mm/load/loadctl.h"
+#include "mm/load/share.h"
+#include "mm/pager/kmap.h"
+#include "mm/pager/pageio.h"
+#include "mm/pager/pageout.h"
+#include "mm/watch/audit.h"
 
 void vm_init_frames(const struct ram_range *ranges, int count)
 {

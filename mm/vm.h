@@ -9,7 +9,7 @@
  *   ways to watch                    exact.h refs.h explain.h audit.h */
 #pragma once
 
-#include "mm/addrspace.h"
+#include "mm/space/addrspace.h"
 
 /* The first comes before anything allocates.  The second comes once the disks
  * are known, and gives programs all that the kernel has not reserved by then. */

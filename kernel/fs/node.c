@@ -1,7 +1,7 @@
 #include "kernel/fs/node.h"
 
 #include "kernel/abi/fcntl.h"
-#include "mm/kmem.h"
+#include "mm/pager/kmem.h"
 
 struct node *node_get(struct node *node)
 {

@@ -2,7 +2,7 @@
 
 #include "kernel/abi/fcntl.h"
 #include "kernel/lib/string.h"
-#include "mm/kmem.h"
+#include "mm/pager/kmem.h"
 
 enum { PIPE_PAGES = 16, PIPE_SIZE = PIPE_PAGES * PAGE_SIZE };
 

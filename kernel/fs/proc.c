@@ -2,7 +2,7 @@
 
 #include "kernel/lib/string.h"
 #include "kernel/process.h"
-#include "mm/kmem.h"
+#include "mm/pager/kmem.h"
 
 enum { FILES_MAX = 16 };
 

@@ -3,11 +3,11 @@
 #include "kernel/fs/proc.h"
 #include "kernel/lib/counters.h"
 #include "kernel/process.h"
+#include "mm/frame/page.h"
+#include "mm/frame/replace.h"
+#include "mm/frame/swap.h"
+#include "mm/load/workset.h"
 #include "mm/mapping.h"
-#include "mm/page.h"
-#include "mm/replace.h"
-#include "mm/swap.h"
-#include "mm/workset.h"
 
 /* For a file that is a single record. */
 static bool is_first(uint32_t *cursor)

@@ -5,7 +5,7 @@
 #include "kernel/fs/terminal.h"
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
-#include "mm/region.h"
+#include "mm/space/region.h"
 
 enum { SEEK_SET, SEEK_CUR, SEEK_END };
 enum { CHANGEABLE_FLAGS = O_APPEND | O_NONBLOCK };

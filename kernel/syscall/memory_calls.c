@@ -4,12 +4,12 @@
 #include "kernel/lib/options.h"
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
-#include "mm/kmem.h"
+#include "mm/frame/page.h"
 #include "mm/mapping.h"
-#include "mm/page.h"
-#include "mm/refs.h"
-#include "mm/region.h"
-#include "mm/shmem.h"
+#include "mm/pager/kmem.h"
+#include "mm/pager/shmem.h"
+#include "mm/space/region.h"
+#include "mm/watch/refs.h"
 
 enum { PROT_ALL = PROT_READ | PROT_WRITE | PROT_EXEC };
 

@@ -6,8 +6,8 @@
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/trap.h"
-#include "mm/kmem.h"
 #include "mm/mapping.h"
+#include "mm/pager/kmem.h"
 
 int sys_exit(int status)
 {

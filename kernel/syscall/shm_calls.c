@@ -4,9 +4,9 @@
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/mapping.h"
-#include "mm/object.h"
-#include "mm/region.h"
-#include "mm/shmem.h"
+#include "mm/pager/object.h"
+#include "mm/pager/shmem.h"
+#include "mm/space/region.h"
 
 enum { SEGMENTS_MAX = 128, GENERATIONS = 1 << 16, PERMISSIONS = 0777 };
 

@@ -7,7 +7,7 @@
 
 #include <cmocka.h>
 
-#include "mm/pool.h"
+#include "mm/policy/lib/pool.h"
 
 enum { FRAMES_MAX = 96, STRING_LENGTH = 600 };
 

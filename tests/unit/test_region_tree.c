@@ -1,7 +1,7 @@
 /* The tree of regions, against an array that says which region holds each page. */
 #include "tests/unit/fuzz.h"
 
-#include "mm/region_tree.h"
+#include "mm/space/region_tree.h"
 
 enum { PAGES = 300 };
 

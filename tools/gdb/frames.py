@@ -112,7 +112,7 @@ def swap(rows: str = str(SLOT_ROWS)) -> None:
 @command.command()
 def stats() -> None:
     """Show the event counters, and how many pages are in each state.
-    kernel/lib/counters.h and mm/page.h say what each means."""
+    kernel/lib/counters.h and mm/frame/page.h say what each means."""
     for name, title in (("counters", "COUNTER"), ("pages", "PAGES")):
         values = kernel.variable(name)
         words.print_table(f"{title} VALUE>",

@@ -201,8 +201,8 @@ def swap_cache() -> gdb.Value:
 
 def cached_frame(owner: gdb.Value, index: int) -> Optional[int]:
     """As cache_find() does."""
-    bucket = (int(owner["first_name"]) + index) & int(variable("bucket_mask", "mm/cache.c"))
-    page = variable("buckets", "mm/cache.c")[bucket]
+    bucket = (int(owner["first_name"]) + index) & int(variable("bucket_mask", "mm/frame/cache.c"))
+    page = variable("buckets", "mm/frame/cache.c")[bucket]
     while page and not (page["object"] == owner and page["index"] == index):
         page = page["next_in_bucket"]
     return frame_number(page) if page else None

@@ -53,7 +53,7 @@ def notes(state: State, seat: int) -> str:
 
 
 def print_seats(seats: Iterable[int], state: State, limit: int) -> None:
-    pool, frames = kernel.variable("pool", "mm/replace.c"), kernel.variable("seats", "mm/replace.c")
+    pool, frames = kernel.variable("pool", "mm/frame/replace.c"), kernel.variable("seats", "mm/frame/replace.c")
     taken = (seat for seat in seats if 0 <= seat < pool["config"]["size"] and frames[seat])
     rows = []
     for seat in itertools.islice(taken, limit):
@@ -70,7 +70,7 @@ def policy(rows: str = "8") -> None:
     """Show the replacement policy: its hand, its queues and its counters.
     It lists ROWS pages (8) from the hand, or from the front of each queue.  A seat is the
     policy's own number for a frame.  R and D are the referenced and dirty bits."""
-    pool, limit = kernel.variable("pool", "mm/replace.c"), max(command.number(rows), 0)
+    pool, limit = kernel.variable("pool", "mm/frame/replace.c"), max(command.number(rows), 0)
     config = pool["config"]
     chosen, size = config["policy"], int(config["size"])
     print(f"policy={kernel.text(chosen['name'])}: {kernel.text(chosen['summary'])}")
@@ -92,6 +92,6 @@ def policy(rows: str = "8") -> None:
             print_seats(queue_members(queue, links), state, limit)
     if not queues:
         hand = int(state.get("hand", 0))
-        taken = kernel.read_array(kernel.variable("seats", "mm/replace.c"), size)
+        taken = kernel.read_array(kernel.variable("seats", "mm/frame/replace.c"), size)
         print_seats((seat % size for seat in range(hand, hand + size) if taken[seat % size]),
                     state, limit)

@@ -1,7 +1,7 @@
 /* --help and --list-policies.  What they say of policies comes from the policies. */
 #include <stdio.h>
 
-#include "mm/pool.h"
+#include "mm/policy/lib/pool.h"
 #include "tools/sim/commands.h"
 
 static const char usage[] =

@@ -2,7 +2,7 @@
  * It drives its pool exactly as the kernel drives the pool of `refs`. */
 #pragma once
 
-#include "mm/pool.h"
+#include "mm/policy/lib/pool.h"
 #include "tools/sim/stream.h"
 
 #define NO_PAGE UINT32_MAX

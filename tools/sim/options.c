@@ -7,7 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "mm/pool.h"
+#include "mm/policy/lib/pool.h"
 #include "tools/sim/commands.h"
 #include "tools/sim/support.h"
 

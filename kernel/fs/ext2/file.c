@@ -1,8 +1,8 @@
 /* Regular files and symbolic links. */
 #include "kernel/fs/ext2/internal.h"
 #include "kernel/lib/string.h"
-#include "mm/addrspace.h"
-#include "mm/object.h"
+#include "mm/pager/object.h"
+#include "mm/space/addrspace.h"
 
 enum { TABLES_PER_PAGE_MAX = 3 };
 

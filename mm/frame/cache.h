@@ -1,0 +1,72 @@
+/* Objects, and the one page cache that holds their pages.
+ *
+ * An object is a numbered sequence of pages that has a home on a disk.  There
+ * are three kinds, and the cache treats them alike:
+ *
+ *   a file                    page N is in the blocks that ext2 gave it
+ *   shared anonymous memory   page N is in whichever slot it was last written to
+ *   the swap disk itself      page N is slot N; this part is "the swap cache"
+ *
+ * A page of an object is in at most one frame.  That is why read(), write()
+ * and every shared mapping agree, and why a swapped page that several
+ * processes share is read back only once.
+ *
+ * A private page belongs to no object until it is first written to swap. */
+#pragma once
+
+#include "drivers/ata.h"
+#include "mm/frame/coremap.h"
+
+enum { PIECES_MAX = 4 };
+
+/* Where a page is on disk: in pieces, if the disk's blocks are smaller. */
+struct page_home {
+    struct disk *disk;
+    uint32_t piece_size;
+    sector_t pieces[PIECES_MAX]; /* 0 for a hole, which reads as zeros */
+};
+
+/* All that mm/ knows about files. */
+struct pager {
+    /* Fills in HOME, which comes zeroed.  With ALLOCATE, first finds disk space
+     * for the holes.  May sleep, but must not wait for a frame. */
+    int (*locate)(struct object *object, uint32_t index, bool allocate, struct page_home *home);
+    /* Swap-backed objects only: where the number of a page's slot is kept. */
+    slot_t *(*slot_of)(struct object *object, uint32_t index);
+    /* The last reference is gone.  May sleep. */
+    void (*release)(struct object *object);
+};
+
+struct object {
+    const struct pager *pager;
+    uint32_t pages;      /* its length... */
+    uint32_t tail;       /* ...and the bytes in its last page, if that is not whole */
+    uint32_t references; /* by regions, mostly */
+    uint32_t cached;     /* how many of its pages are in frames... */
+    uint32_t cached_end; /* ...all of them below this index */
+    uint32_t first_name; /* see struct frame */
+    bool write_failed;   /* not yet reported by fsync() or msync() */
+    const char *label;   /* for messages and /proc */
+};
+
+/* A page that may or may not be in memory. */
+struct page_key {
+    struct object *object;
+    uint32_t index;
+    uint32_t name; /* see struct frame */
+};
+
+static inline struct page_key page_key(struct object *object, uint32_t index)
+{
+    return (struct page_key){object, index, object->first_name + index};
+}
+
+void cache_init(void);
+
+/* A starting point for page names, far from the earlier ones. */
+uint32_t cache_fresh_name(void);
+
+/* None of these sleeps. */
+struct frame *cache_find(const struct object *object, uint32_t index);
+void cache_insert(struct frame *frame, struct object *object, uint32_t index);
+void cache_remove(struct frame *frame);

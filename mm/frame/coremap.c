@@ -1,0 +1,103 @@
+#include "mm/frame/coremap.h"
+
+#include "kernel/lib/options.h"
+#include "kernel/lib/string.h"
+
+enum { POISON = 0xDB };
+
+extern char kernel_start[], kernel_end[];
+
+struct coremap coremap;
+
+static struct list free_frames = EMPTY_LIST(free_frames);
+static char *boot_end = kernel_end;
+
+void *boot_alloc(size_t size)
+{
+    ASSERT(coremap.usable == 0);
+    void *memory = boot_end;
+    boot_end += page_ceiling(size);
+    return memset(memory, 0, page_ceiling(size));
+}
+
+static void make_free(struct frame *frame)
+{
+    frame->state = FRAME_FREE;
+    list_push_front(&free_frames, &frame->link); /* reused first, while the caches are warm */
+    coremap.free++;
+}
+
+void coremap_init(const struct ram_range *ranges, int count)
+{
+    for (int i = 0; i < count; i++)
+        coremap.length = max(coremap.length, ranges[i].end);
+    coremap.frames = boot_alloc(coremap.length * sizeof(struct frame));
+
+    for (int i = count - 1; i >= 0; i--) {
+        for (uint32_t number = ranges[i].end; number-- > ranges[i].first;) {
+            struct frame *frame = &coremap.frames[number];
+            char *data = frame_data(frame);
+            bool is_kernel = data >= kernel_start && data < boot_end;
+            if (number != 0 && !is_kernel && frame->state == FRAME_RESERVED)
+                make_free(frame);
+        }
+    }
+    coremap.usable = coremap.free;
+}
+
+bool frame_is_free(struct frame *frame)
+{
+    return frame->state == FRAME_FREE;
+}
+
+struct frame *coremap_find_run(uint32_t count, bool (*test)(struct frame *))
+{
+    uint32_t length = 0;
+    for_each_frame (frame) {
+        length = test(frame) ? length + 1 : 0;
+        if (length == count)
+            return frame - (count - 1);
+    }
+    return NULL;
+}
+
+void *coremap_reserve(size_t size)
+{
+    uint32_t count = divide_up(size, PAGE_SIZE);
+    struct frame *first = coremap_find_run(count, frame_is_free);
+    if (!first)
+        refuse("too little memory for the kernel's tables: give the machine at least 4 MiB");
+    for (uint32_t i = 0; i < count; i++)
+        coremap_take(first + i, FRAME_RESERVED);
+    coremap.usable -= count;
+    return frame_data(first);
+}
+
+struct frame *coremap_take(struct frame *frame, enum frame_state state)
+{
+    if (frame->state != FRAME_FREE)
+        panic("frame %u is taken while in state %d", frame_number(frame), frame->state);
+    list_remove(&frame->link);
+    coremap.free--;
+    *frame = (struct frame){.state = state};
+    /* Old code must go: while the emulator has any of a frame translated, stores to it crawl. */
+    if (state != PAGE_NEW)
+        frame_data_zero(frame_data(frame));
+    return frame;
+}
+
+struct frame *coremap_take_any(enum frame_state state)
+{
+    if (list_empty(&free_frames))
+        return NULL;
+    return coremap_take(CONTAINER(free_frames.next, struct frame, link), state);
+}
+
+void coremap_give_back(struct frame *frame)
+{
+    if (frame->state == FRAME_FREE || frame->state == FRAME_RESERVED)
+        panic("frame %u is freed while in state %d", frame_number(frame), frame->state);
+    if (options.audit)
+        memset(frame_data(frame), POISON, PAGE_SIZE);
+    make_free(frame);
+}

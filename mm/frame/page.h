@@ -1,0 +1,74 @@
+/* The life of a frame that holds a page.
+ *
+ *             page_alloc()        first use           evicted
+ *     free  --------------> NEW -------------> ACTIVE ---------> LEAVING
+ *       ^                    |                 ^  ^  ^              |  written, if it
+ *       |         read ahead v       used      |  |  +-- rescued ---+  was dirty
+ *       |                PREFETCHED -----------+  |                 v
+ *       |                    |                    +---- rescued - INACTIVE
+ *       +------ stale -------+-------------- frame reused ----------+
+ *
+ * A frame also goes straight back to free when the last entry for a private
+ * page is unmapped, and, with pageout=off, as soon as its page has left.
+ *
+ * Only an active page is mapped, and only active pages are the policy's.  An
+ * inactive page is clean and still in the cache, so its frame can be reused
+ * without waiting, or the page rescued without a read.  Frames in all of these
+ * states count against frames=.
+ *
+ * In any state a frame may be busy: the disk is reading or writing it.  A busy,
+ * pinned or locked frame is neither evicted nor freed.  Whoever clears the last
+ * such obstacle calls page_settle(), which frees a page that nobody can reach.
+ *
+ * Nothing here sleeps. */
+#pragma once
+
+#include "mm/frame/coremap.h"
+
+struct page_counts {
+    uint32_t limit; /* frames= */
+    uint32_t total; /* in any state */
+    uint32_t active, leaving, inactive, prefetched;
+    uint32_t busy, pins;
+    uint32_t promised;       /* to mlock(), whether or not they are in memory yet */
+    uint32_t prefetch_waste; /* prefetched pages that were never used */
+};
+
+extern struct page_counts pages;
+
+/* Sizes the pool, once the rest of the kernel has reserved its memory. */
+void page_init(void);
+
+/* How many pages could be given a frame right now. */
+static inline uint32_t page_frames_ready(void)
+{
+    return min(pages.limit - pages.total, coremap.free) + pages.inactive;
+}
+
+/* A frame for the page NAME, with stale contents; NULL if none is ready. */
+struct frame *page_alloc(uint32_t name);
+
+/* Free the frame of the oldest inactive page, or of the oldest prefetched one
+ * (if STALE_ONLY, provided that it has waited long).  False if there is none. */
+bool page_drop_inactive(void);
+bool page_drop_prefetched(bool stale_only);
+
+void page_activate(struct frame *frame); /* from any state */
+void page_set_prefetched(struct frame *frame);
+void page_deactivate(struct frame *frame); /* from active to leaving */
+
+/* Moves FRAME on if nothing holds it back: a leaving page becomes inactive,
+ * and a private page that no entry names is freed. */
+void page_settle(struct frame *frame);
+
+/* Forgets an unmapped page, dirty or not.  If it is pinned, the frame goes later. */
+void page_discard(struct frame *frame);
+
+void page_pin(struct frame *frame);
+void page_unpin(struct frame *frame);
+
+/* Empties PTE, whatever kind it is, and frees what only it referred to. */
+void page_clear_entry(pte_t *pte);
+
+/* May the one process that maps FRAME write to it, without a copy? */
+bool page_is_exclusive(const struct frame *frame);

@@ -1,0 +1,133 @@
+#include "mm/frame/rmap.h"
+
+#include "kernel/lib/options.h"
+#include "kernel/lib/x86.h"
+
+struct pagetable *pagetable_loaded;
+
+/* The TLB holds only present entries, and only of the loaded table. */
+static inline void pte_change(const struct pagetable *owner, pte_t *pte, pte_t value)
+{
+    bool was_present = *pte & PTE_PRESENT;
+    *pte = value;
+    if (was_present && !owner->flush_deferred && owner == pagetable_loaded)
+        invlpg(pte_address(pte));
+}
+
+void tlb_defer(struct pagetable *tables)
+{
+    tables->flush_deferred = true;
+}
+
+void tlb_catch_up(struct pagetable *tables)
+{
+    if (tables->flush_deferred && tables == pagetable_loaded)
+        write_cr3(kernel_to_paddr(tables->directory));
+    tables->flush_deferred = false;
+}
+
+static pte_t ***back_link(const pte_t *pte)
+{
+    return &frame_holding(pte)->table.back[pte_index(pte)];
+}
+
+static inline void chain_in(pte_t *pte, struct frame *frame)
+{
+    const struct frame *table = frame_holding(pte);
+    pte_t **next = &table->table.next[pte_index(pte)], *first = frame->mappings;
+    table->table.back[pte_index(pte)] = &frame->mappings;
+    frame->mappings = pte;
+    *next = first;
+    if (first)
+        *back_link(first) = next;
+}
+
+static inline void chain_out(pte_t *pte)
+{
+    pte_t **back = *back_link(pte), *next = rmap_next(pte);
+    *back = next;
+    if (next)
+        *back_link(next) = back;
+}
+
+/* PTE has just joined FRAME's chain (CHANGE is 1), or is about to leave it (-1). */
+static void count_sole(const struct frame *frame, const pte_t *pte, int change)
+{
+    pte_t *second = rmap_next(frame->mappings);
+    if (!second)
+        pte_owner(pte)->sole += change;
+    else if (!rmap_next(second))
+        pte_owner(second == pte ? frame->mappings : second)->sole -= change;
+}
+
+void rmap_attach(pte_t *pte, struct frame *frame, pte_t rights)
+{
+    struct pagetable *owner = pte_owner(pte);
+    ASSERT(!(*pte & PTE_RESIDENT) && frame->state == PAGE_ACTIVE);
+    chain_in(pte, frame);
+    *pte = frame_address(frame) | PTE_RESIDENT | PTE_USER | rights | (*pte & PTE_USED);
+    if (rights & PTE_LOCKED)
+        frame->locks++;
+    if (++owner->resident > owner->resident_peak)
+        owner->resident_peak = owner->resident;
+    if (options.alloc != ALLOC_GLOBAL)
+        count_sole(frame, pte, 1);
+}
+
+void rmap_set_rights(pte_t *pte, pte_t rights)
+{
+    if ((*pte & PTE_RIGHTS) == rights)
+        return;
+    if ((*pte ^ rights) & PTE_LOCKED)
+        frame_at(*pte)->locks += rights & PTE_LOCKED ? 1 : -1;
+    pte_change(pte_owner(pte), pte, (*pte & ~PTE_RIGHTS) | rights);
+}
+
+void rmap_detach(pte_t *pte, slot_t slot)
+{
+    struct pagetable *owner = pte_owner(pte);
+    struct frame *frame = frame_at(*pte);
+    if (*pte & PTE_ACCESSED) {
+        frame->referenced = true;
+        rmap_note_use(pte);
+    }
+    if (*pte & PTE_DIRTY)
+        frame->dirty = true;
+    if (*pte & PTE_LOCKED)
+        frame->locks--;
+    if (options.alloc != ALLOC_GLOBAL)
+        count_sole(frame, pte, -1);
+    chain_out(pte);
+    owner->resident--;
+    pte_change(owner, pte, pte_for_slot(slot) | (*pte & PTE_USED));
+}
+
+void rmap_collect_accessed(pte_t *pte)
+{
+    if (*pte & PTE_ACCESSED) {
+        frame_at(*pte)->referenced = true;
+        rmap_note_use(pte);
+        pte_change(pte_owner(pte), pte, *pte & ~PTE_ACCESSED);
+    }
+}
+
+bool frame_referenced(struct frame *frame, bool clear)
+{
+    for_each_mapping (pte, frame)
+        rmap_collect_accessed(pte);
+    bool referenced = frame->referenced;
+    frame->referenced = referenced && !clear;
+    return referenced;
+}
+
+bool frame_dirty(struct frame *frame, bool clear)
+{
+    bool dirty = frame->dirty;
+    for_each_mapping (pte, frame) {
+        dirty |= (*pte & PTE_DIRTY) != 0;
+        if (clear && *pte & PTE_DIRTY)
+            pte_change(pte_owner(pte), pte, *pte & ~PTE_DIRTY);
+    }
+    frame->dirty = dirty && !clear;
+    return dirty;
+}

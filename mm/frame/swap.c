@@ -1,0 +1,197 @@
+#include "mm/frame/swap.h"
+
+#include "kernel/lib/string.h"
+
+enum { RETIRED = 0x8000 }; /* in a count; it keeps the slot from ever looking free */
+enum { SLOTS_MAX = 1 << 20, SLOTS_PER_FRAME_MAX = 128, SEARCH_MAX = 4096, FAILURES_MAX = 1024 };
+
+struct mkswap_header {
+    char boot_block[1024];
+    uint32_t version, last_slot, bad_count;
+    char uuid_label_padding[500];
+    uint32_t bad_slots[637];
+    char padding[2], magic[10];
+};
+
+static int locate_slot(struct object *object, uint32_t index, bool allocate, struct page_home *home)
+{
+    (void)object, (void)allocate;
+    swap_locate(index, home);
+    return 0;
+}
+
+static const struct pager swap_pager = {.locate = locate_slot};
+
+struct swap swap = {.object = {.pager = &swap_pager, .label = "swap"}};
+
+static slot_t cursor = 1; /* slots are handed out in ascending order, round and round */
+static uint32_t failures_in_a_row;
+
+static void retire(slot_t slot)
+{
+    swap.free -= swap.counts[slot] == 0;
+    swap.retired += !(swap.counts[slot] & RETIRED);
+    swap.counts[slot] |= RETIRED;
+}
+
+bool swap_adopt(struct disk *disk, const void *first_page)
+{
+    const struct mkswap_header *header = first_page;
+    if (memcmp(header->magic, "SWAPSPACE2", sizeof header->magic) != 0 || header->version != 1)
+        return false;
+
+    sector_t on_disk = disk->sectors / SECTORS_PER_PAGE - 1;
+    uint32_t offered = header->last_slot < on_disk ? header->last_slot : on_disk;
+    swap.total = min(offered, min(SLOTS_MAX - 1, coremap.length * SLOTS_PER_FRAME_MAX));
+    if (swap.total < offered)
+        log_line("swap: using %u of its %u MiB", (swap.total + 1) / 256, (offered + 1) / 256);
+    swap.disk = disk;
+    swap.free = swap.total;
+    swap.object.pages = swap.total + 1;
+    swap.counts = coremap_reserve((swap.total + 1) * sizeof *swap.counts);
+    for (uint32_t i = 0; i < min(header->bad_count, LENGTH(header->bad_slots)); i++)
+        if (header->bad_slots[i] >= 1 && header->bad_slots[i] <= swap.total)
+            retire(header->bad_slots[i]);
+    return true;
+}
+
+void swap_locate(slot_t slot, struct page_home *home)
+{
+    *home = (struct page_home){swap.disk, PAGE_SIZE, {(sector_t)slot * SECTORS_PER_PAGE}};
+}
+
+/* ---- Counting references ---- */
+
+uint32_t swap_count(slot_t slot)
+{
+    return swap.counts[slot] & ~RETIRED;
+}
+
+void swap_get(slot_t slot)
+{
+    ASSERT(slot >= 1 && slot <= swap.total);
+    swap.free -= swap.counts[slot]++ == 0;
+}
+
+void swap_put(slot_t slot)
+{
+    if (swap_count(slot) == 0)
+        panic("slot %u is released, but has no references", slot);
+    swap.free += --swap.counts[slot] == 0;
+}
+
+void swap_note_write(slot_t slot, bool failed)
+{
+    if (failed)
+        retire(slot);
+    if (failures_in_a_row == FAILURES_MAX)
+        return;
+    failures_in_a_row = failed ? failures_in_a_row + 1 : 0;
+    if (failures_in_a_row == FAILURES_MAX)
+        log_line("swap: %d writes in a row have failed, so no more are tried", FAILURES_MAX);
+}
+
+/* ---- Handing out slots ---- */
+
+uint32_t swap_spare(void)
+{
+    return failures_in_a_row < FAILURES_MAX ? swap.free : 0;
+}
+
+void swap_seek_run(uint32_t count)
+{
+    uint32_t length = 0;
+    for (uint32_t step = 0; count > 1 && step < min(swap.total, SEARCH_MAX); step++) {
+        slot_t slot = (cursor - 1 + step) % swap.total + 1;
+        length = swap.counts[slot] != 0 ? 0 : slot == 1 ? 1 : length + 1;
+        if (length == count) {
+            cursor = slot - (count - 1);
+            return;
+        }
+    }
+}
+
+static slot_t swap_alloc(void)
+{
+    ASSERT(swap.free > 0);
+    while (swap.counts[cursor] != 0)
+        cursor = cursor % swap.total + 1;
+    swap_get(cursor);
+    return cursor;
+}
+
+/* ---- The slot of a page in memory ---- */
+
+slot_t page_slot(const struct frame *frame)
+{
+    if (page_is_private(frame))
+        return frame->object ? frame->index : 0;
+    return page_goes_to_swap(frame) ? *frame->object->pager->slot_of(frame->object, frame->index)
+                                    : 0;
+}
+
+void page_cache(struct frame *frame, struct page_key key)
+{
+    if (key.object == &swap.object)
+        swap_get(key.index);
+    cache_insert(frame, key.object, key.index);
+}
+
+void page_uncache(struct frame *frame)
+{
+    if (frame->object == &swap.object)
+        swap_put(frame->index);
+    if (frame->object)
+        cache_remove(frame);
+}
+
+static void page_replace_slot(struct frame *frame, slot_t slot)
+{
+    if (page_is_private(frame)) {
+        page_uncache(frame);
+        if (slot)
+            cache_insert(frame, &swap.object, slot);
+    } else {
+        slot_t *record = frame->object->pager->slot_of(frame->object, frame->index);
+        if (*record)
+            swap_put(*record);
+        *record = slot;
+    }
+}
+
+/* Only after a failed write do entries name the slot of a dirty page.  That is
+ * rare, and so they are found the slow way. */
+static void redirect_entries(slot_t from, slot_t to)
+{
+    for_each_frame (table) {
+        pte_t *entries = frame_data(table);
+        for (int i = 0; table->state == FRAME_TABLE && i < PTES_PER_TABLE; i++) {
+            if (pte_slot(entries[i]) == from) {
+                entries[i] = pte_for_slot(to) | (entries[i] & PTE_USED);
+                swap_get(to);
+                swap_put(from);
+            }
+        }
+    }
+}
+
+void page_move_to_fresh_slot(struct frame *frame)
+{
+    slot_t old = page_slot(frame), fresh = swap_alloc();
+    if (old && swap_count(old) > 1)
+        redirect_entries(old, fresh);
+    page_replace_slot(frame, fresh);
+}
+
+void swap_recover_slots(void)
+{
+    if (swap.total == 0 || swap.free > 0)
+        return;
+    for_each_frame (frame) {
+        slot_t slot = frame->state == PAGE_ACTIVE && !frame_is_busy(frame) ? page_slot(frame) : 0;
+        if (slot && swap_count(slot) == 1 && frame->pins == 0) {
+            page_replace_slot(frame, 0);
+            frame->dirty = true;
+        }
+    }
+}

@@ -1,0 +1,63 @@
+/* The swap disk: slots of one page each, with a reference count for each slot.
+ *
+ * A slot is referred to by every swapped entry that names it, by the frame
+ * that caches it, or by the shared object whose page it holds.  A private page
+ * keeps its slot when it comes back, so that it need not be written again
+ * while it stays clean.  A dirty page always moves to a fresh slot, and so
+ * pages that leave together lie together.
+ *
+ * Only swap_adopt() sleeps. */
+#pragma once
+
+#include "mm/frame/cache.h"
+
+struct swap {
+    struct object object; /* the swap cache: page N is slot N */
+    struct disk *disk;
+    uint16_t *counts;
+    uint32_t total, free, retired; /* slots; TOTAL leaves out the header */
+};
+
+extern struct swap swap;
+
+/* Uses DISK for swap if FIRST_PAGE, read from it, is a mkswap header. */
+bool swap_adopt(struct disk *disk, const void *first_page);
+
+void swap_get(slot_t slot);
+void swap_put(slot_t slot);
+uint32_t swap_count(slot_t slot);
+
+/* How many slots can still be handed out. */
+uint32_t swap_spare(void);
+
+/* Hears how a write to SLOT went.  A slot that failed is never used again. */
+void swap_note_write(slot_t slot, bool failed);
+
+/* Fast path: tries to make the next COUNT slots consecutive. */
+void swap_seek_run(uint32_t count);
+
+void swap_locate(slot_t slot, struct page_home *home);
+
+/* A private page is one that no file or shared object owns. */
+static inline bool page_is_private(const struct frame *frame)
+{
+    return !frame->object || frame->object == &swap.object;
+}
+
+static inline bool page_goes_to_swap(const struct frame *frame)
+{
+    return page_is_private(frame) || frame->object->pager->slot_of;
+}
+
+/* The slot that holds a copy of FRAME's page, or 0. */
+slot_t page_slot(const struct frame *frame);
+
+/* Gives a page that goes to swap a fresh slot.  swap_spare() must allow it. */
+void page_move_to_fresh_slot(struct frame *frame);
+
+/* Put FRAME into the cache, and take it out if it is there, counting the swap cache's reference. */
+void page_cache(struct frame *frame, struct page_key key);
+void page_uncache(struct frame *frame);
+
+/* When swap is full: takes their slots from pages that are in memory anyway. */
+void swap_recover_slots(void);

@@ -1,0 +1,17 @@
+/* Working sets: the pages that a process has used in its last window of virtual
+ * time, which counts only its own instructions and not the faults between them.
+ *
+ * A use shows in the A bit, but the policy clears that bit at its own pace.  So
+ * whoever clears an A bit first sets the entry's USED bit, which survives
+ * eviction too.  At the end of a window the USED bits are counted and cleared.
+ *
+ * Nothing here sleeps. */
+#pragma once
+
+#include "mm/space/addrspace.h"
+
+/* SPACE has run for MS more milliseconds. */
+void workset_advance(struct addrspace *space, uint32_t ms);
+
+/* In pages: the last window's count, or this one's if that is larger already. */
+uint32_t workset_size(const struct addrspace *space);

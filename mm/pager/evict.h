@@ -1,0 +1,28 @@
+/* Eviction: taking a page away from everyone who maps it.
+ *
+ *   1. Choose victims: ask the policy, or name them.
+ *   2. Give each dirty victim that goes to swap a fresh slot.
+ *   3. Follow the reverse map, and make each entry swapped or empty.
+ *   4. Write the dirty ones.  A clean page is never written.
+ *
+ * Steps 1 to 3 do not sleep, so nothing can change between them.  Step 4 may,
+ * and only queues the writes: a victim stays PAGE_LEAVING until its own is done. */
+#pragma once
+
+#include "mm/frame/rmap.h"
+
+enum { EVICT_BATCH_MAX = 128 };
+
+/* Is FRAME an active page that could be evicted now? */
+bool evict_is_possible(struct frame *frame);
+
+/* Evicts up to COUNT pages of the policy's choice, and returns how many.  With
+ * an OWNER the replacement is local: it takes only pages that OWNER alone
+ * maps and, if UNMAPPED_TOO, cached pages that nobody maps. */
+int evict_by_policy(int count, const struct pagetable *owner, bool unmapped_too);
+
+/* Evicts those of FRAMES that it can, and frees their frames as soon as it can. */
+void evict_frames(struct frame **frames, int count);
+
+/* Writes FRAME if it is dirty, but leaves it where it is. */
+void evict_clean_only(struct frame *frame);

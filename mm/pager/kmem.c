@@ -1,0 +1,145 @@
+#include "mm/pager/kmem.h"
+
+#include "kernel/lib/options.h"
+#include "kernel/lib/string.h"
+#include "mm/frame/page.h"
+#include "mm/pager/evict.h"
+#include "mm/pager/pageio.h"
+#include "mm/pager/pageout.h"
+
+enum { CHUNK_MIN = 32, SIZE_CLASSES = 7, CHUNK_MAX = CHUNK_MIN << (SIZE_CLASSES - 1) };
+enum { RUN_ATTEMPTS = 8 };
+
+/* ---- Frames ---- */
+
+static bool may_take(uint32_t count)
+{
+    return coremap.free + pages.total >= count + pages.promised + FRAMES_MIN;
+}
+
+struct frame *kmem_take_frame(enum frame_state state)
+{
+    while (may_take(1)) {
+        if (coremap.free > 0 || page_drop_inactive())
+            return coremap_take_any(state);
+        if (pageout_make_room() == -ENOMEM)
+            break;
+    }
+    return NULL;
+}
+
+static bool could_be_freed(struct frame *frame)
+{
+    return frame_is_free(frame) || frame->state > PAGE_ACTIVE || evict_is_possible(frame);
+}
+
+/* Gets FRAME for the kernel, unless someone is quicker while its page is being written. */
+static bool claim(struct frame *frame)
+{
+    if (frame->state == PAGE_ACTIVE)
+        evict_frames(&frame, 1);
+    pageio_await(frame);
+    if (frame->state == PAGE_INACTIVE || frame->state == PAGE_PREFETCHED)
+        page_discard(frame);
+    return frame_is_free(frame) && may_take(1) && coremap_take(frame, FRAME_KERNEL);
+}
+
+static void give_back_run(struct frame *first, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        coremap_give_back(first + i);
+}
+
+struct frame *kmem_take_run(uint32_t count)
+{
+    if (count == 1)
+        return kmem_take_frame(FRAME_KERNEL);
+    for (int attempt = 0; attempt < RUN_ATTEMPTS && may_take(count); attempt++) {
+        struct frame *first = coremap_find_run(count, frame_is_free);
+        if (!first)
+            first = coremap_find_run(count, could_be_freed);
+        uint32_t claimed = 0;
+        while (first && claimed < count && claim(first + claimed))
+            claimed++;
+        if (claimed == count)
+            return first;
+        give_back_run(first, claimed);
+    }
+    return NULL;
+}
+
+/* ---- The heap: each of its frames is cut into chunks of one size ---- */
+
+static struct list *frames_with_room(uint32_t chunk_size)
+{
+    static struct list lists[SIZE_CLASSES];
+    struct list *list = &lists[__builtin_ctz(chunk_size / CHUNK_MIN)];
+    if (!list->next)
+        list_init(list);
+    return list;
+}
+
+static void push_chunk(struct frame *frame, void *chunk)
+{
+    if (!frame->heap.free)
+        list_push_front(frames_with_room(frame->heap.chunk_size), &frame->link);
+    *(void **)chunk = frame->heap.free;
+    frame->heap.free = chunk;
+}
+
+static void *take_chunk(uint32_t chunk_size)
+{
+    struct list *candidates = frames_with_room(chunk_size);
+    if (list_empty(candidates)) {
+        struct frame *fresh = kmem_take_frame(FRAME_KERNEL);
+        if (!fresh)
+            return NULL;
+        fresh->heap.chunk_size = chunk_size;
+        for (uint32_t offset = 0; offset < PAGE_SIZE; offset += chunk_size)
+            push_chunk(fresh, (char *)frame_data(fresh) + offset);
+    }
+    struct frame *frame = CONTAINER(candidates->next, struct frame, link);
+    void *chunk = frame->heap.free;
+    frame->heap.free = *(void **)chunk;
+    frame->heap.chunks_used++;
+    if (!frame->heap.free)
+        list_remove(&frame->link);
+    return chunk;
+}
+
+static void *take_whole_frames(size_t size)
+{
+    struct frame *first = kmem_take_run(divide_up(size, PAGE_SIZE));
+    if (!first)
+        return NULL;
+    first->heap.chunk_size = page_ceiling(size);
+    return frame_data(first);
+}
+
+void *kmalloc(size_t size)
+{
+    uint32_t chunk_size = CHUNK_MIN;
+    while (chunk_size < size && chunk_size < CHUNK_MAX)
+        chunk_size *= 2;
+    if (size > chunk_size)
+        return take_whole_frames(size);
+    void *memory = take_chunk(chunk_size);
+    return memory ? memset(memory, 0, size) : NULL;
+}
+
+void kfree(void *memory)
+{
+    if (!memory)
+        return;
+    struct frame *frame = frame_holding(memory);
+    ASSERT(frame->state == FRAME_KERNEL && frame->heap.chunk_size > 0);
+    if (frame->heap.chunk_size > CHUNK_MAX) {
+        give_back_run(frame, frame->heap.chunk_size / PAGE_SIZE);
+        return;
+    }
+    push_chunk(frame, memory);
+    if (--frame->heap.chunks_used == 0) {
+        list_remove(&frame->link);
+        coremap_give_back(frame);
+    }
+}

@@ -1,0 +1,18 @@
+/* Memory for the kernel itself: frames, runs of frames, and a heap.
+ *
+ * It is never paged, and does not count against frames=.  Taking it may evict
+ * pages, so every allocation may sleep.  It fails, with NULL, rather than leave
+ * programs fewer frames than they were promised. */
+#pragma once
+
+#include "mm/frame/coremap.h"
+
+/* One frame, zeroed. */
+struct frame *kmem_take_frame(enum frame_state state);
+
+/* COUNT frames, contiguous in physical memory.  Pages in the way are evicted. */
+struct frame *kmem_take_run(uint32_t count);
+
+/* Zeroed memory.  Up to a page of it lies within one frame. */
+void *kmalloc(size_t size);
+void kfree(void *memory); /* never sleeps */

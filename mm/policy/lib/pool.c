@@ -1,0 +1,333 @@
+/* The go-between of a policy and the owner of its frames: see pool.h. */
+#include "mm/policy/lib/pool.h"
+
+enum { NEWEST_MIN = 8, NEWEST_MAX = 64 };
+
+enum { RETRY_TIME = 20 }; /* milliseconds, by which a faulting instruction has run again */
+
+enum frame_status { EMPTY, SETTLED, NEW, NEW_AND_HIDDEN };
+
+struct arrival {
+    int frame;
+    uint32_t time;
+};
+
+/* In memory, the policy's state follows this, and then the two arrays. */
+struct pool {
+    struct pool_config config;
+    uint8_t *status; /* an enum frame_status for each frame */
+    int *emptied;    /* a stack of the frames that were used and are empty again */
+    int emptied_count;
+    int used;
+
+    struct arrival newest[NEWEST_MAX]; /* a ring of the new frames, with gaps of NO_FRAME */
+    int newest_size, newest_next;
+    bool sparing; /* new frames are not evictable just now */
+
+    uint32_t now, last_tick, tick_length;
+    uint32_t random;
+    uint64_t state[];
+};
+
+/* ---- The list of policies ---- */
+
+extern const struct policy *const __start_policies[], *const __stop_policies[];
+
+static int lower_case(char c)
+{
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+}
+
+static int compare_names(const char *a, const char *b)
+{
+    while (*a && lower_case(*a) == lower_case(*b))
+        a++, b++;
+    return lower_case(*a) - lower_case(*b);
+}
+
+const struct policy *policy_at(int index)
+{
+    for (const struct policy *const *p = __start_policies; p < __stop_policies; p++) {
+        int earlier = 0;
+        for (const struct policy *const *q = __start_policies; q < __stop_policies; q++)
+            earlier += compare_names((*q)->name, (*p)->name) < 0;
+        if (earlier == index)
+            return *p;
+    }
+    return NULL;
+}
+
+const struct policy *policy_find(const char *name)
+{
+    for (const struct policy *const *p = __start_policies; p < __stop_policies; p++)
+        if (compare_names((*p)->name, name) == 0)
+            return *p;
+    return NULL;
+}
+
+int policy_find_param(const struct policy *policy, const char *name)
+{
+    for (int i = 0; i < POLICY_PARAMS_MAX && policy->params[i].name; i++)
+        if (compare_names(policy->params[i].name, name) == 0)
+            return i;
+    return -1;
+}
+
+/* ---- The newest pages ---- */
+
+static int newest_size(const struct pool_config *config)
+{
+    if (config->sees_every_reference && !config->spare_newest)
+        return 0;
+    int eighth = config->size / 8;
+    return eighth < NEWEST_MIN ? NEWEST_MIN : eighth > NEWEST_MAX ? NEWEST_MAX : eighth;
+}
+
+static bool hides_bits(const struct pool *pool)
+{
+    return pool->config.policy->counts_reuse && !pool->config.sees_every_reference;
+}
+
+/* Forgets the access that loaded FRAME, so that its bit means reuse from now on. */
+static void reveal(struct pool *pool, int frame)
+{
+    if (pool->status[frame] == NEW_AND_HIDDEN) {
+        pool->config.machine->referenced(pool->config.owner, frame, true);
+        pool->status[frame] = NEW;
+    }
+}
+
+/* Counts FRAME among the newest, in place of the oldest of them. */
+static void newest_add(struct pool *pool, int frame)
+{
+    struct arrival *oldest = &pool->newest[pool->newest_next];
+    if (oldest->frame != NO_FRAME) {
+        reveal(pool, oldest->frame);
+        pool->status[oldest->frame] = SETTLED;
+    }
+    *oldest = (struct arrival){frame, pool->now};
+    pool->status[frame] = hides_bits(pool) ? NEW_AND_HIDDEN : NEW;
+    pool->newest_next = (pool->newest_next + 1) % pool->newest_size;
+}
+
+static void newest_forget(struct pool *pool, int frame)
+{
+    for (int i = 0; i < pool->newest_size; i++)
+        if (pool->newest[i].frame == frame)
+            pool->newest[i].frame = NO_FRAME;
+}
+
+/* When faults are rare a page stays new for long, and its reuse must still count. */
+static void newest_reveal_by_age(struct pool *pool)
+{
+    for (int i = 0; i < pool->newest_size; i++)
+        if (pool->newest[i].frame != NO_FRAME && pool->now - pool->newest[i].time > RETRY_TIME)
+            reveal(pool, pool->newest[i].frame);
+}
+
+/* ---- The owner's side ---- */
+
+static size_t state_bytes(const struct pool_config *config)
+{
+    size_t bytes = config->policy->state_size + config->policy->frame_size * config->size;
+    return (bytes + sizeof(int) - 1) / sizeof(int) * sizeof(int);
+}
+
+size_t pool_bytes(const struct pool_config *config)
+{
+    return sizeof(struct pool) + state_bytes(config) +
+           (sizeof(int) + sizeof(uint8_t)) * config->size;
+}
+
+struct pool *pool_create(void *memory, const struct pool_config *config)
+{
+    struct pool *pool = memory;
+    pool->config = *config;
+    pool->emptied = (int *)((char *)pool->state + state_bytes(config));
+    pool->status = (uint8_t *)(pool->emptied + config->size);
+    pool->random = config->seed;
+
+    pool->newest_size = newest_size(config);
+    for (int i = 0; i < pool->newest_size; i++)
+        pool->newest[i].frame = NO_FRAME;
+
+    int tick = policy_find_param(config->policy, "tick");
+    pool->tick_length = tick < 0 ? 1 : config->params[tick];
+
+    if (config->policy->init)
+        config->policy->init(pool);
+    return pool;
+}
+
+int pool_vacancy(const struct pool *pool)
+{
+    if (pool->emptied_count > 0)
+        return pool->emptied[pool->emptied_count - 1];
+    return pool->used < pool->config.size ? pool->used : NO_FRAME;
+}
+
+void pool_insert(struct pool *pool)
+{
+    const struct pool_config *config = &pool->config;
+    int frame = pool_vacancy(pool);
+    if (pool->emptied_count > 0)
+        pool->emptied_count--;
+    pool->used++;
+
+    pool->status[frame] = SETTLED;
+    if (pool->newest_size > 0)
+        newest_add(pool, frame);
+    if (config->policy->counts_reuse && config->sees_every_reference)
+        config->machine->referenced(config->owner, frame, true);
+    if (config->policy->insert)
+        config->policy->insert(pool, frame);
+}
+
+int pool_pick(struct pool *pool)
+{
+    int victim = NO_FRAME;
+    if (pool->newest_size > 0) {
+        pool->sparing = true;
+        victim = pool->config.policy->pick(pool);
+        pool->sparing = false;
+    }
+    return victim != NO_FRAME ? victim : pool->config.policy->pick(pool);
+}
+
+void pool_remove(struct pool *pool, int frame, bool evicted)
+{
+    if (pool->config.policy->remove)
+        pool->config.policy->remove(pool, frame, evicted);
+    if (pool->status[frame] != SETTLED)
+        newest_forget(pool, frame);
+    pool->status[frame] = EMPTY;
+    pool->emptied[pool->emptied_count++] = frame;
+    pool->used--;
+}
+
+void pool_touch(struct pool *pool, int frame)
+{
+    if (pool->config.policy->touch)
+        pool->config.policy->touch(pool, frame);
+}
+
+void pool_advance(struct pool *pool, uint32_t elapsed)
+{
+    pool->now += elapsed;
+    if (hides_bits(pool))
+        newest_reveal_by_age(pool);
+    if (pool->config.policy->tick && pool->now - pool->last_tick >= pool->tick_length) {
+        pool->last_tick = pool->now;
+        pool->config.policy->tick(pool);
+    }
+}
+
+/* ---- The policy's side ---- */
+
+void *pool_state(struct pool *pool)
+{
+    return pool->state;
+}
+
+int pool_size(const struct pool *pool)
+{
+    return pool->config.size;
+}
+
+int pool_used(const struct pool *pool)
+{
+    return pool->used;
+}
+
+int pool_spared(const struct pool *pool)
+{
+    return pool->newest_size;
+}
+
+uint32_t pool_param(const struct pool *pool, int index)
+{
+    return pool->config.params[index];
+}
+
+/* A counter, scrambled by MurmurHash3's finalizer: any seed is a good one. */
+uint32_t pool_random(struct pool *pool, uint32_t bound)
+{
+    pool->random += 0x9e3779b9;
+    uint32_t x = pool->random;
+    x = (x ^ (x >> 16)) * 0x85ebca6b;
+    x = (x ^ (x >> 13)) * 0xc2b2ae35;
+    return (uint64_t)(x ^ (x >> 16)) * bound >> 32;
+}
+
+uint32_t pool_now(const struct pool *pool)
+{
+    return pool->now;
+}
+
+bool pool_sees_every_reference(const struct pool *pool)
+{
+    return pool->config.sees_every_reference;
+}
+
+void pool_sample_references(struct pool *pool)
+{
+    if (pool_sees_every_reference(pool))
+        return;
+    int ever_used = pool->used + pool->emptied_count;
+    for (int frame = 0; frame < ever_used; frame++)
+        if (pool_take_referenced(pool, frame))
+            pool_touch(pool, frame);
+}
+
+bool pool_holds(const struct pool *pool, int frame)
+{
+    return pool->status[frame] != EMPTY;
+}
+
+bool pool_evictable(struct pool *pool, int frame)
+{
+    if (pool->status[frame] == EMPTY || (pool->sparing && pool->status[frame] != SETTLED))
+        return false;
+    return pool->config.machine->evictable(pool->config.owner, frame);
+}
+
+static bool test_referenced(struct pool *pool, int frame, bool clear)
+{
+    return pool_holds(pool, frame) && pool->status[frame] != NEW_AND_HIDDEN &&
+           pool->config.machine->referenced(pool->config.owner, frame, clear);
+}
+
+bool pool_take_referenced(struct pool *pool, int frame)
+{
+    return test_referenced(pool, frame, true);
+}
+
+bool pool_referenced(struct pool *pool, int frame)
+{
+    return test_referenced(pool, frame, false);
+}
+
+bool pool_dirty(struct pool *pool, int frame)
+{
+    return pool_holds(pool, frame) && pool->config.machine->dirty(pool->config.owner, frame);
+}
+
+void pool_schedule_write(struct pool *pool, int frame)
+{
+    pool->config.machine->schedule_write(pool->config.owner, frame);
+}
+
+uint32_t pool_page(struct pool *pool, int frame)
+{
+    return pool->config.machine->page(pool->config.owner, frame);
+}
+
+uint32_t pool_owner_time(struct pool *pool, int frame)
+{
+    return pool->config.machine->owner_time(pool->config.owner, frame);
+}
+
+uint32_t pool_next_use(struct pool *pool, int frame)
+{
+    return pool->config.machine->next_use(pool->config.owner, frame);
+}

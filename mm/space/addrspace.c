@@ -1,0 +1,116 @@
+#include "mm/space/addrspace.h"
+
+#include "kernel/lib/options.h"
+#include "kernel/lib/string.h"
+#include "mm/frame/page.h"
+#include "mm/frame/swap.h"
+#include "mm/pager/kmem.h"
+#include "mm/space/progress.h"
+#include "mm/space/region.h"
+#include "mm/watch/refs.h"
+
+struct list all_spaces = EMPTY_LIST(all_spaces);
+
+static const struct limit first_limits[LIMIT_COUNT] = {
+    [LIMIT_STACK] = {8 * MIB, UINT32_MAX},
+    [LIMIT_SIZE] = {UINT32_MAX, UINT32_MAX},
+    [LIMIT_LOCKED] = {8 * MIB, UINT32_MAX},
+};
+
+struct addrspace *addrspace_create(const struct addrspace *limits_from)
+{
+    struct addrspace *space = kmalloc(sizeof *space);
+    if (!space || pagetable_init(&space->tables) != 0) {
+        kfree(space);
+        return NULL;
+    }
+    memcpy(space->limits, limits_from ? limits_from->limits : first_limits, sizeof space->limits);
+    space->users = 1;
+    space->first_name = cache_fresh_name();
+    list_push_back(&all_spaces, &space->link);
+    return space;
+}
+
+void addrspace_put(struct addrspace *space)
+{
+    if (--space->users > 0)
+        return;
+    progress_release(space);
+    refs_close(space);
+    pagetable_unload(&space->tables);
+    while (space->regions)
+        range_unmap(space, space->regions->start, space->regions->end);
+    list_remove(&space->link);
+    pagetable_destroy(&space->tables);
+    kfree(space);
+}
+
+/* Makes the child's entry name the same frame or slot as the parent's.  A
+ * private page becomes read-only in both, and the first to write gets a copy. */
+static void share_entry(const struct region *region, pte_t *parent, pte_t *child)
+{
+    if (*parent & PTE_RESIDENT) {
+        if (!(region->flags & REGION_SHARED) && *parent & PTE_WRITABLE)
+            rmap_set_rights(parent, *parent & PTE_RIGHTS & ~PTE_WRITABLE);
+        pte_t usable = options.exact ? 0 : *parent & (PTE_PRESENT | PTE_WRITABLE);
+        rmap_attach(child, frame_at(*parent),
+                    usable | (region->flags & REGION_LOCKED ? PTE_LOCKED : 0));
+    } else if (*parent & PTE_SWAPPED) {
+        swap_get(pte_slot(*parent));
+        *child = *parent & ~PTE_USED;
+    }
+}
+
+static int copy_region(struct addrspace *parent, struct addrspace *child, struct region region)
+{
+    region.flags &= ~(REGION_LOCKED | REGION_POOL);
+    if (child->lock_future)
+        region.flags |= REGION_LOCKED;
+    int error = region_define(child, &region);
+
+    vaddr_t address = region.start;
+    for (pte_t *pte; !error && (pte = pagetable_next(&parent->tables, &address, region.end));) {
+        pte_t *copy = pagetable_ensure(&child->tables, address - PAGE_SIZE);
+        if (copy) /* that may have slept, and only now is the parent's entry read */
+            share_entry(&region, pte, copy);
+        else
+            error = -ENOMEM;
+    }
+    return error;
+}
+
+FAST_PATH struct addrspace *addrspace_copy(struct addrspace *parent)
+{
+    struct addrspace *child = addrspace_create(NULL);
+    if (!child)
+        return NULL;
+    child->heap_start = parent->heap_start;
+    child->heap_end = parent->heap_end;
+    child->lock_future = options.paging == PAGING_PURE;
+
+    int error = 0;
+    tlb_defer(&parent->tables);
+    for_each_region (region, parent, 0, USER_END)
+        if ((error = copy_region(parent, child, *region)))
+            break;
+    tlb_catch_up(&parent->tables);
+    if (error) {
+        addrspace_put(child);
+        return NULL;
+    }
+    memcpy(child->limits, parent->limits, sizeof child->limits); /* the parent may be past them */
+    return child;
+}
+
+void addrspace_truncate_copies(const struct object *object)
+{
+    if (object->references == 0)
+        return;
+    for_each_space (space) {
+        for_each_region (region, space, 0, USER_END) {
+            uint32_t kept = object->pages - min(object->pages, region->first_index);
+            if (region->object == object && kept < region_pages(region))
+                region_clear_entries(space, region->start + kept * PAGE_SIZE, region->end);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+#include "mm/space/pagetable.h"
+
+#include "kernel/lib/x86.h"
+#include "mm/pager/kmap.h"
+#include "mm/pager/kmem.h"
+
+int pagetable_init(struct pagetable *tables)
+{
+    struct frame *frame = kmem_take_frame(FRAME_KERNEL);
+    if (!frame)
+        return -ENOMEM;
+    tables->directory = frame_data(frame);
+    frame_data_copy(tables->directory, kernel_directory);
+    return 0;
+}
+
+pte_t *pagetable_add_table(struct pagetable *tables, vaddr_t address)
+{
+    struct frame *next = kmem_take_frame(FRAME_KERNEL); /* the reverse map's links */
+    struct frame *back = next ? kmem_take_frame(FRAME_KERNEL) : NULL;
+    struct frame *table = back ? kmem_take_frame(FRAME_TABLE) : NULL;
+    if (!table) {
+        if (back)
+            coremap_give_back(back);
+        if (next)
+            coremap_give_back(next);
+        return NULL;
+    }
+    table->table.owner = tables;
+    table->table.base = address & -TABLE_SPAN;
+    table->table.next = frame_data(next);
+    table->table.back = frame_data(back);
+    tables->directory[address / TABLE_SPAN] =
+        frame_address(table) | PTE_PRESENT | PTE_WRITABLE | PTE_USER | PTE_ACCESSED;
+    return pagetable_find(tables, address);
+}
+
+pte_t *pagetable_search(const struct pagetable *tables, vaddr_t *address, vaddr_t end)
+{
+    for (vaddr_t at = *address; at < end;) {
+        vaddr_t table_end = min((at & -TABLE_SPAN) + TABLE_SPAN, end);
+        for (pte_t *pte = pagetable_find(tables, at); pte && at < table_end; pte++) {
+            at += PAGE_SIZE;
+            if (*pte) {
+                *address = at;
+                return pte;
+            }
+        }
+        at = table_end;
+    }
+    return NULL;
+}
+
+void pagetable_free_table(struct pagetable *tables, vaddr_t address)
+{
+    pte_t *directory_entry = &tables->directory[address / TABLE_SPAN];
+    if (!*directory_entry)
+        return;
+    struct frame *table = frame_at(*directory_entry);
+    *directory_entry = 0;
+    if (tables == pagetable_loaded && !tables->flush_deferred)
+        invlpg(address); /* the CPU also caches directory entries */
+    coremap_give_back(frame_holding(table->table.next));
+    coremap_give_back(frame_holding(table->table.back));
+    coremap_give_back(table);
+}
+
+void pagetable_destroy(struct pagetable *tables)
+{
+    coremap_give_back(frame_holding(tables->directory));
+}
+
+void pagetable_load(struct pagetable *tables)
+{
+    if (tables != pagetable_loaded)
+        write_cr3(kernel_to_paddr(tables ? tables->directory : kernel_directory));
+    pagetable_loaded = tables;
+}
+
+void pagetable_unload(struct pagetable *tables)
+{
+    if (tables == pagetable_loaded)
+        pagetable_load(NULL);
+}

@@ -1,0 +1,53 @@
+/* Two-level page tables: a directory, and a table for each 4 MiB that is in use.
+ *
+ * Only the process that runs in an address space makes or frees its tables.
+ * So a pointer to an entry stays good while that process sleeps, although
+ * eviction may change what the entry says. */
+#pragma once
+
+#include "mm/frame/rmap.h"
+
+/* May sleep, and fails if the kernel has no memory. */
+int pagetable_init(struct pagetable *tables);
+
+/* The entry for ADDRESS, or NULL if its table does not exist. */
+static inline pte_t *pagetable_find(const struct pagetable *tables, vaddr_t address)
+{
+    pte_t directory_entry = tables->directory[address / TABLE_SPAN];
+    if (!directory_entry)
+        return NULL;
+    pte_t *table = paddr_to_kernel(page_floor(directory_entry));
+    return &table[address / PAGE_SIZE % PTES_PER_TABLE];
+}
+
+/* The slow halves of the next two. */
+pte_t *pagetable_add_table(struct pagetable *tables, vaddr_t address);
+pte_t *pagetable_search(const struct pagetable *tables, vaddr_t *address, vaddr_t end);
+
+/* Makes the table if need be, and so may sleep; NULL if the kernel has no memory. */
+static inline pte_t *pagetable_ensure(struct pagetable *tables, vaddr_t address)
+{
+    pte_t *pte = pagetable_find(tables, address);
+    return pte ? pte : pagetable_add_table(tables, address);
+}
+
+/* The first entry that is not 0, from *ADDRESS up to END; NULL if there is none.
+ * Leaves *ADDRESS at the page after it, ready for the next call. */
+static inline pte_t *pagetable_next(const struct pagetable *tables, vaddr_t *address, vaddr_t end)
+{
+    pte_t *pte = *address < end ? pagetable_find(tables, *address) : NULL;
+    if (!pte || !*pte)
+        return pagetable_search(tables, address, end);
+    *address += PAGE_SIZE;
+    return pte;
+}
+
+/* Frees the table that covers ADDRESS, if any.  All its entries must be 0. */
+void pagetable_free_table(struct pagetable *tables, vaddr_t address);
+void pagetable_destroy(struct pagetable *tables); /* all that is left is the directory */
+
+/* Makes the MMU use TABLES. */
+void pagetable_load(struct pagetable *tables);
+
+/* Must come before TABLES are taken apart: the MMU may walk whatever is loaded, at any time. */
+void pagetable_unload(struct pagetable *tables);

@@ -1,0 +1,99 @@
+#include "mm/space/region_tree.h"
+
+enum { LOWER, HIGHER };
+
+static int height(const struct region *node)
+{
+    return node ? node->height : 0;
+}
+
+/* Recomputes what NODE knows about its subtree, from its children. */
+static struct region *summarise(struct region *node)
+{
+    const struct region *lower = node->child[LOWER], *higher = node->child[HIGHER];
+    node->height = 1 + max(height(lower), height(higher));
+    node->lowest = lower ? lower->lowest : node->start;
+    node->highest = higher ? higher->highest : node->end;
+    node->widest_gap = max(lower ? max(lower->widest_gap, node->start - lower->highest) : 0,
+                           higher ? max(higher->widest_gap, higher->lowest - node->end) : 0);
+    return node;
+}
+
+/* Lifts the child on SIDE into NODE's place. */
+static struct region *rotate(struct region *node, int side)
+{
+    struct region *lifted = node->child[side];
+    node->child[side] = lifted->child[!side];
+    lifted->child[!side] = summarise(node);
+    return summarise(lifted);
+}
+
+static struct region *rebalance(struct region *node)
+{
+    int tall = height(node->child[HIGHER]) > height(node->child[LOWER]);
+    struct region *child = node->child[tall];
+    if (!child || child->height - height(node->child[!tall]) < 2)
+        return summarise(node);
+    if (child->child[!tall] && child->child[!tall]->height > height(child->child[tall]))
+        node->child[tall] = rotate(child, !tall);
+    return rotate(node, tall);
+}
+
+struct region *region_tree_insert(struct region *root, struct region *region)
+{
+    if (!root) {
+        region->child[LOWER] = region->child[HIGHER] = NULL;
+        return summarise(region);
+    }
+    int side = region->start > root->start;
+    root->child[side] = region_tree_insert(root->child[side], region);
+    return rebalance(root);
+}
+
+struct region *region_tree_remove(struct region *root, const struct region *region)
+{
+    if (root != region) {
+        int side = region->start > root->start;
+        root->child[side] = region_tree_remove(root->child[side], region);
+        return rebalance(root);
+    }
+    struct region *successor = root->child[HIGHER];
+    if (!successor)
+        return root->child[LOWER];
+    while (successor->child[LOWER])
+        successor = successor->child[LOWER];
+    successor->child[HIGHER] = region_tree_remove(root->child[HIGHER], successor);
+    successor->child[LOWER] = root->child[LOWER];
+    return rebalance(successor);
+}
+
+void region_tree_update(struct region *root, const struct region *region)
+{
+    if (root != region)
+        region_tree_update(root->child[region->start > root->start], region);
+    summarise(root);
+}
+
+struct region *region_tree_find(struct region *root, vaddr_t address)
+{
+    struct region *above = NULL;
+    while (root && (address < root->start || address >= root->end)) {
+        if (address < root->start)
+            above = root;
+        root = root->child[address >= root->end];
+    }
+    return root ? root : above;
+}
+
+vaddr_t region_tree_find_gap(const struct region *root, uint32_t size, vaddr_t low, vaddr_t high)
+{
+    if (high < low || high - low < size)
+        return 0;
+    if (!root || root->highest <= high - size)
+        return high - size;
+    if (root->widest_gap < size && root->lowest < low + size)
+        return 0;
+    vaddr_t found = region_tree_find_gap(root->child[HIGHER], size, max(low, root->end), high);
+    return found ? found
+                 : region_tree_find_gap(root->child[LOWER], size, low, min(high, root->start));
+}
