@@ -25,6 +25,7 @@
 enum { NO_FRAME = -1, POLICY_PARAMS_MAX = 4 };
 
 struct pool;
+struct view;
 
 /* A number that the user may set, as NAME=VALUE.  Time is counted in
  * references by the simulator and by `refs`, and otherwise in milliseconds of
@@ -57,6 +58,9 @@ struct policy {
     void (*remove)(struct pool *pool, int frame, bool evicted);
     void (*touch)(struct pool *pool, int frame); /* a later reference, if all are seen */
     void (*tick)(struct pool *pool);             /* as often as the parameter "tick" says */
+
+    /* Says what a table of steps, or gdb, should show of the state: see lib/view.h. */
+    void (*describe)(struct pool *pool, struct view *view);
 };
 
 /* Defines a policy and enters it in the list that the linker gathers:

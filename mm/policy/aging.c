@@ -13,19 +13,27 @@ enum { TICK, BITS };
 
 static void aging_insert(struct pool *pool, int frame)
 {
+    *ranking_note(pool, frame) = 0;
     ranking_add(pool, frame, 0);
 }
 
 static uint32_t shift_counter(struct pool *pool, int frame)
 {
-    uint32_t counter = ranking_get(pool, frame) & ~RANK_IN_USE;
+    uint32_t *counter = ranking_note(pool, frame);
     uint32_t referenced = pool_take_referenced(pool, frame);
-    return counter >> 1 | referenced << (pool_param(pool, BITS) - 1);
+    *counter = *counter >> 1 | referenced << (pool_param(pool, BITS) - 1);
+    return *counter;
 }
 
 static void aging_tick(struct pool *pool)
 {
     ranking_set_all(pool, shift_counter);
+}
+
+static void aging_describe(struct pool *pool, struct view *view)
+{
+    view_referenced(view);
+    ranking_view_notes(pool, view, "counter")->binary_digits = pool_param(pool, BITS);
 }
 
 POLICY(aging) = {
@@ -39,4 +47,5 @@ POLICY(aging) = {
     .remove = ranking_remove,
     .tick = aging_tick,
     .pick = ranking_lowest_idle,
+    .describe = aging_describe,
 };

@@ -5,6 +5,7 @@
  * Cost: as for clock, and some writes in vain.
  * Defeated by: pages that are written again just after they were cleaned. */
 #include "mm/policy/lib/hand.h"
+#include "mm/policy/lib/view.h"
 
 enum { WRITES };
 
@@ -29,6 +30,13 @@ static int clock_dirty_pick(struct pool *pool)
     return first_written;
 }
 
+static void clock_dirty_describe(struct pool *pool, struct view *view)
+{
+    view_hand(view, pool_state(pool));
+    view_referenced(view);
+    view_dirty(view);
+}
+
 POLICY(clock_dirty) = {
     .name = "clock-dirty",
     .summary = "a clock that schedules a dirty page's write and moves on",
@@ -37,4 +45,5 @@ POLICY(clock_dirty) = {
                            INT32_MAX, 16}},
     .state_size = sizeof(int),
     .pick = clock_dirty_pick,
+    .describe = clock_dirty_describe,
 };

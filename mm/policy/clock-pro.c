@@ -20,6 +20,7 @@
  * which turn hot and push out the pages that deserve it. */
 #include "mm/policy/lib/ghosts.h"
 #include "mm/policy/lib/queue.h"
+#include "mm/policy/lib/view.h"
 
 enum temperature { COLD, ON_TEST, HOT };
 
@@ -195,6 +196,15 @@ static int clock_pro_pick(struct pool *pool)
     }
 }
 
+static void clock_pro_describe(struct pool *pool, struct view *view)
+{
+    static const char *const words[] = {[COLD] = "cold", [ON_TEST] = "test", [HOT] = "hot", NULL};
+    struct clock_pro *pro = pool_state(pool);
+    view_queue(view, "cold", &pro->cold, pro->cold_links);
+    view_numbers(view, "status", pro->temperature, 1, 1)->words = words;
+    view_referenced(view);
+}
+
 POLICY(clock_pro) = {
     .name = "clock-pro",
     .summary = "a clock that keeps pages by reuse distance, and survives loops and scans",
@@ -206,4 +216,5 @@ POLICY(clock_pro) = {
     .insert = clock_pro_insert,
     .remove = clock_pro_remove,
     .pick = clock_pro_pick,
+    .describe = clock_pro_describe,
 };

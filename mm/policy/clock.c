@@ -6,6 +6,7 @@
  * Defeated by: a loop over one page more than there are frames.  And when every
  * bit is set, it is only FIFO. */
 #include "mm/policy/lib/hand.h"
+#include "mm/policy/lib/view.h"
 
 static int clock_pick(struct pool *pool)
 {
@@ -17,10 +18,17 @@ static int clock_pick(struct pool *pool)
     }
 }
 
+static void clock_describe(struct pool *pool, struct view *view)
+{
+    view_hand(view, pool_state(pool));
+    view_referenced(view);
+}
+
 POLICY(clock) = {
     .name = "clock",
     .summary = "a hand clears referenced bits, and takes the first page without one",
     .reason = "it was not referenced since the hand last passed",
     .state_size = sizeof(int),
     .pick = clock_pick,
+    .describe = clock_describe,
 };

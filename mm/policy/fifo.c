@@ -15,4 +15,5 @@ POLICY(fifo) = {
     .insert = line_join,
     .remove = line_leave,
     .pick = line_first,
+    .describe = line_describe,
 };

@@ -10,14 +10,20 @@
 
 static void lfu_insert(struct pool *pool, int frame)
 {
+    *ranking_note(pool, frame) = 1;
     ranking_add(pool, frame, 1);
 }
 
 static void lfu_touch(struct pool *pool, int frame)
 {
-    uint32_t count = ranking_get(pool, frame);
-    if (count < UINT32_MAX)
-        ranking_set(pool, frame, count + 1);
+    uint32_t *count = ranking_note(pool, frame);
+    if (*count < UINT32_MAX)
+        ranking_set(pool, frame, ++*count);
+}
+
+static void lfu_describe(struct pool *pool, struct view *view)
+{
+    ranking_view_notes(pool, view, "count");
 }
 
 POLICY(lfu) = {
@@ -33,4 +39,5 @@ POLICY(lfu) = {
     .touch = lfu_touch,
     .tick = pool_sample_references,
     .pick = ranking_lowest,
+    .describe = lfu_describe,
 };

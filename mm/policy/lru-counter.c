@@ -13,20 +13,29 @@ static const uint32_t count_max = RANK_IN_USE - 1;
 
 static void lru_counter_insert(struct pool *pool, int frame)
 {
+    *ranking_note(pool, frame) = 0;
     ranking_add(pool, frame, count_max);
 }
 
 static uint32_t count_interval(struct pool *pool, int frame)
 {
+    uint32_t *count = ranking_note(pool, frame);
     if (pool_take_referenced(pool, frame))
-        return count_max;
-    uint32_t rank = ranking_get(pool, frame) & count_max;
-    return rank > 0 ? rank - 1 : 0;
+        *count = 0;
+    else if (*count < count_max)
+        ++*count;
+    return count_max - *count;
 }
 
 static void lru_counter_tick(struct pool *pool)
 {
     ranking_set_all(pool, count_interval);
+}
+
+static void lru_counter_describe(struct pool *pool, struct view *view)
+{
+    view_referenced(view);
+    ranking_view_notes(pool, view, "count");
 }
 
 POLICY(lru_counter) = {
@@ -40,4 +49,5 @@ POLICY(lru_counter) = {
     .remove = ranking_remove,
     .tick = lru_counter_tick,
     .pick = ranking_lowest_idle,
+    .describe = lru_counter_describe,
 };

@@ -31,4 +31,5 @@ POLICY(lru) = {
     .touch = line_send_to_back,
     .tick = pool_sample_references,
     .pick = lru_pick,
+    .describe = line_describe,
 };

@@ -7,17 +7,23 @@
 #include "mm/policy/lib/params.h"
 #include "mm/policy/lib/ranking.h"
 
-/* The lowest rank goes, so references count downwards. */
+/* The lowest rank goes, so the rank falls as the count rises. */
 static void mfu_insert(struct pool *pool, int frame)
 {
-    ranking_add(pool, frame, UINT32_MAX);
+    *ranking_note(pool, frame) = 1;
+    ranking_add(pool, frame, UINT32_MAX - 1);
 }
 
 static void mfu_touch(struct pool *pool, int frame)
 {
-    uint32_t rank = ranking_get(pool, frame);
-    if (rank > 0)
-        ranking_set(pool, frame, rank - 1);
+    uint32_t *count = ranking_note(pool, frame);
+    if (*count < UINT32_MAX)
+        ranking_set(pool, frame, UINT32_MAX - ++*count);
+}
+
+static void mfu_describe(struct pool *pool, struct view *view)
+{
+    ranking_view_notes(pool, view, "count");
 }
 
 POLICY(mfu) = {
@@ -33,4 +39,5 @@ POLICY(mfu) = {
     .touch = mfu_touch,
     .tick = pool_sample_references,
     .pick = ranking_lowest,
+    .describe = mfu_describe,
 };

@@ -11,6 +11,7 @@
  * Defeated by: a fault just after a tick, when busy pages look like idle ones. */
 #include "mm/policy.h"
 #include "mm/policy/lib/params.h"
+#include "mm/policy/lib/view.h"
 
 enum { CLASSES = 4 };
 
@@ -94,6 +95,13 @@ static int nru_pick(struct pool *pool)
     return NO_FRAME;
 }
 
+static void nru_describe(struct pool *pool, struct view *view)
+{
+    (void)pool;
+    view_referenced(view);
+    view_dirty(view);
+}
+
 POLICY(nru) = {
     .name = "nru",
     .summary = "not recently used: a random page of the lowest (referenced, dirty) class",
@@ -105,4 +113,5 @@ POLICY(nru) = {
     .remove = nru_remove,
     .tick = nru_tick,
     .pick = nru_pick,
+    .describe = nru_describe,
 };

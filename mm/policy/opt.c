@@ -7,7 +7,9 @@
 
 static uint32_t urgency(struct pool *pool, int frame)
 {
-    return UINT32_MAX - pool_next_use(pool, frame);
+    uint32_t next_use = pool_next_use(pool, frame);
+    *ranking_note(pool, frame) = next_use + 1; /* a table counts from 1, and "never" wraps to 0 */
+    return UINT32_MAX - next_use;
 }
 
 static void opt_insert(struct pool *pool, int frame)
@@ -18,6 +20,12 @@ static void opt_insert(struct pool *pool, int frame)
 static void opt_touch(struct pool *pool, int frame)
 {
     ranking_set(pool, frame, urgency(pool, frame));
+}
+
+static void opt_describe(struct pool *pool, struct view *view)
+{
+    static const char *const never[] = {"-", NULL};
+    ranking_view_notes(pool, view, "next use")->words = never;
 }
 
 POLICY(opt) = {
@@ -31,4 +39,5 @@ POLICY(opt) = {
     .remove = ranking_remove,
     .touch = opt_touch,
     .pick = ranking_lowest,
+    .describe = opt_describe,
 };

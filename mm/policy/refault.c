@@ -15,6 +15,7 @@
  * Cost: constant on average, and two remembered pages for each frame.
  * Defeated by: working sets that are used just twice, far apart, and then dropped. */
 #include "mm/policy/lib/queue.h"
+#include "mm/policy/lib/view.h"
 
 enum { MEMORIES_PER_FRAME = 2 };
 
@@ -164,6 +165,14 @@ static int refault_pick(struct pool *pool)
     }
 }
 
+static void refault_describe(struct pool *pool, struct view *view)
+{
+    struct refault *self = pool_state(pool);
+    view_queue(view, "probation", &self->probation, self->links);
+    view_queue(view, "protected", &self->protected, self->links);
+    view_referenced(view);
+}
+
 POLICY(refault) = {
     .name = "refault",
     .summary = "protects the pages that come back soonest, and so resists loops and scans",
@@ -176,4 +185,5 @@ POLICY(refault) = {
     .insert = refault_insert,
     .remove = refault_remove,
     .pick = refault_pick,
+    .describe = refault_describe,
 };

@@ -12,6 +12,7 @@
  * they have left the small queue. */
 #include "mm/policy/lib/ghosts.h"
 #include "mm/policy/lib/queue.h"
+#include "mm/policy/lib/view.h"
 
 enum { SMALL, PROMOTE };
 enum { USES_MAX = 3 };
@@ -126,6 +127,14 @@ static int s3_pick(struct pool *pool)
     return frame != NO_FRAME ? frame : pick_from_main(pool);
 }
 
+static void s3_describe(struct pool *pool, struct view *view)
+{
+    struct s3_fifo *s3 = pool_state(pool);
+    view_queue(view, "small", &s3->small, s3->links);
+    view_queue(view, "main", &s3->main, s3->links);
+    view_numbers(view, "uses", &s3->pages[0].uses, 1, sizeof(struct s3_page));
+}
+
 POLICY(s3_fifo) = {
     .name = "s3-fifo",
     .summary = "three FIFO queues: a small one for new pages, a main one, and ghosts",
@@ -141,4 +150,5 @@ POLICY(s3_fifo) = {
     .remove = s3_remove,
     .touch = s3_touch,
     .pick = s3_pick,
+    .describe = s3_describe,
 };

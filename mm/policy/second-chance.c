@@ -16,6 +16,12 @@ static int second_chance_pick(struct pool *pool)
     }
 }
 
+static void second_chance_describe(struct pool *pool, struct view *view)
+{
+    line_describe(pool, view);
+    view_referenced(view);
+}
+
 POLICY(second_chance) = {
     .name = "second-chance",
     .summary = "FIFO, but a referenced page goes to the back of the queue",
@@ -25,4 +31,5 @@ POLICY(second_chance) = {
     .insert = line_join,
     .remove = line_leave,
     .pick = second_chance_pick,
+    .describe = second_chance_describe,
 };

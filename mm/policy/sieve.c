@@ -8,6 +8,7 @@
  * Defeated by: scans mixed with slow reuse.  It remembers no evicted page, so
  * one that is always sifted out just before its second use never gets to stay. */
 #include "mm/policy/lib/queue.h"
+#include "mm/policy/lib/view.h"
 
 struct sieve {
     struct queue queue;
@@ -48,6 +49,14 @@ static int sieve_pick(struct pool *pool)
     return NO_FRAME;
 }
 
+static void sieve_describe(struct pool *pool, struct view *view)
+{
+    struct sieve *sieve = pool_state(pool);
+    view_hand(view, &sieve->hand);
+    view_queue(view, "queue", &sieve->queue, sieve->links);
+    view_referenced(view);
+}
+
 POLICY(sieve) = {
     .name = "sieve",
     .summary = "a clock whose new pages join at the far end, so one-time pages leave early",
@@ -59,4 +68,5 @@ POLICY(sieve) = {
     .insert = sieve_insert,
     .remove = sieve_remove,
     .pick = sieve_pick,
+    .describe = sieve_describe,
 };

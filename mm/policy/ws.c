@@ -33,6 +33,12 @@ static void ws_tick(struct pool *pool)
     ranking_set_all(pool, time_left);
 }
 
+static void ws_describe(struct pool *pool, struct view *view)
+{
+    view_referenced(view);
+    ranking_view_notes(pool, view, "last use");
+}
+
 POLICY(ws) = {
     .name = "ws",
     .summary = "working set: a page older than the window, in its owner's virtual time",
@@ -44,4 +50,5 @@ POLICY(ws) = {
     .remove = ranking_remove,
     .tick = ws_tick,
     .pick = ranking_lowest_idle,
+    .describe = ws_describe,
 };

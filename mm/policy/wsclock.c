@@ -9,6 +9,7 @@
  * Defeated by: a window so long that every page is in a working set. */
 #include "mm/policy/lib/hand.h"
 #include "mm/policy/lib/params.h"
+#include "mm/policy/lib/view.h"
 
 enum { WINDOW, SCAN };
 
@@ -53,6 +54,15 @@ static int wsclock_pick(struct pool *pool)
     return fallback;
 }
 
+static void wsclock_describe(struct pool *pool, struct view *view)
+{
+    struct wsclock *clock = pool_state(pool);
+    view_hand(view, &clock->hand);
+    view_referenced(view);
+    view_dirty(view);
+    view_numbers(view, "last use", clock->last_use, sizeof(uint32_t), sizeof(uint32_t));
+}
+
 POLICY(wsclock) = {
     .name = "wsclock",
     .summary = "a clock that takes a clean page older than the working-set window",
@@ -64,4 +74,5 @@ POLICY(wsclock) = {
     .frame_size = sizeof(uint32_t),
     .insert = wsclock_stamp,
     .pick = wsclock_pick,
+    .describe = wsclock_describe,
 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "mm/policy/lib/queue.h"
+#include "mm/policy/lib/view.h"
 
 struct line {
     struct queue queue;
@@ -26,6 +27,12 @@ static inline void line_send_to_back(struct pool *pool, int frame)
 {
     struct line *line = pool_state(pool);
     queue_move_to_back(&line->queue, line->links, frame);
+}
+
+static inline void line_describe(struct pool *pool, struct view *view)
+{
+    struct line *line = pool_state(pool);
+    view_queue(view, "queue", &line->queue, line->links);
 }
 
 /* The evictable frame nearest to the front, or NO_FRAME. */

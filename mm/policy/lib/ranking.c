@@ -85,6 +85,13 @@ uint32_t *ranking_note(struct pool *pool, int frame)
     return &ranking->frames[frame].note;
 }
 
+struct view_item *ranking_view_notes(struct pool *pool, struct view *view, const char *name)
+{
+    const struct ranking *ranking = pool_state(pool);
+    return view_numbers(view, name, &ranking->frames[0].note, sizeof(uint32_t),
+                        sizeof(struct ranked));
+}
+
 void ranking_set_all(struct pool *pool, uint32_t (*new_rank)(struct pool *pool, int frame))
 {
     struct ranking *ranking = pool_state(pool);

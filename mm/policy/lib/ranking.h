@@ -5,7 +5,7 @@
  * and a change of rank costs O(log frames). */
 #pragma once
 
-#include "mm/policy.h"
+#include "mm/policy/lib/view.h"
 
 /* Set in the rank of a page that was referenced since the last tick, by
  * ranking_lowest_idle().  Its users keep their own ranks below this. */
@@ -13,7 +13,7 @@
 
 struct ranked {
     uint32_t rank;
-    uint32_t note;   /* for the policy's own use */
+    uint32_t note;   /* the policy's own number, from which it makes the rank */
     uint32_t loaded; /* the value of loads when the page came */
     int place;       /* where this frame is in the heap */
     int heap;        /* element N of the heap lodges with frame N */
@@ -31,6 +31,9 @@ void ranking_remove(struct pool *pool, int frame, bool evicted);
 uint32_t ranking_get(struct pool *pool, int frame);
 void ranking_set(struct pool *pool, int frame, uint32_t rank);
 uint32_t *ranking_note(struct pool *pool, int frame);
+
+/* For describe(): shows each frame's note, under NAME. */
+struct view_item *ranking_view_notes(struct pool *pool, struct view *view, const char *name);
 
 /* Gives every page the rank that NEW_RANK returns for it, in O(frames). */
 void ranking_set_all(struct pool *pool, uint32_t (*new_rank)(struct pool *pool, int frame));
