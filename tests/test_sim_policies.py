@@ -157,12 +157,11 @@ class S3Fifo(Model):
         self.small, self.main, self.ghosts = [], [], []
 
     def load(self, page):
-        victim = super().load(page)
-        if page.name in self.ghosts:
+        is_ghost = page.name in self.ghosts
+        if is_ghost:
             self.ghosts.remove(page.name)
-            self.main.append(page)
-        else:
-            self.small.append(page)
+        victim = super().load(page)
+        (self.main if is_ghost else self.small).append(page)
         return victim
 
     def pick(self):
@@ -241,6 +240,11 @@ def test_a_scan_does_not_flush_the_busy_pages(policy):
     busy = [*range(50)] * 4
     pages = busy + [*range(1000, 2000)] + busy
     assert (faults(policy, 100, pages), faults("lru", 100, pages)) == (1050, 1100)
+
+
+def test_s3_fifo_looks_among_its_ghosts_before_it_evicts():
+    # 1 returns as the oldest of two ghosts, so it goes to the main queue, and outlasts 5 and 6.
+    assert faults("s3-fifo", 2, [1, 2, 3, 4, 1, 5, 6, 7, 1]) == 8
 
 
 def test_manual_lists_every_policy_and_parameter():

@@ -17,6 +17,11 @@
 enum { SMALL, PROMOTE };
 enum { USES_MAX = 3 };
 
+/* There are as many ghosts as main has frames.  The paper looks a faulting page up among them
+ * before it evicts, but a policy meets that page only afterwards.  So the victim's ghost takes
+ * a spare entry, and the oldest ghost is forgotten only once the new page has been looked up. */
+enum { SPARE_GHOSTS = 1 };
+
 struct s3_page {
     uint8_t uses; /* since it was loaded or promoted, less one for each round of main */
     bool in_main;
@@ -35,15 +40,22 @@ static void s3_init(struct pool *pool)
     struct s3_fifo *s3 = pool_state(pool);
     int size = pool_size(pool);
     s3->ghost_links = s3->links + size;
-    s3->ghosts.entries = (struct ghost *)(s3->ghost_links + size);
-    s3->ghosts.capacity = size - size * pool_param(pool, SMALL) / 100; /* as many as main */
-    s3->pages = (struct s3_page *)(s3->ghosts.entries + size);
+    s3->ghosts.entries = (struct ghost *)(s3->ghost_links + size + SPARE_GHOSTS);
+    s3->pages = (struct s3_page *)(s3->ghosts.entries + size + SPARE_GHOSTS);
+    int main_size = size - size * pool_param(pool, SMALL) / 100;
+    s3->ghosts.capacity = main_size + SPARE_GHOSTS;
 }
 
 static void forget_ghost(struct s3_fifo *s3, int ghost)
 {
     queue_remove(&s3->ghost_order, s3->ghost_links, ghost);
     ghosts_forget(&s3->ghosts, ghost);
+}
+
+static void free_spare_ghost(struct s3_fifo *s3)
+{
+    if (s3->ghosts.count == s3->ghosts.capacity)
+        forget_ghost(s3, queue_front(&s3->ghost_order));
 }
 
 static void enqueue(struct s3_fifo *s3, int frame, bool in_main)
@@ -58,6 +70,7 @@ static void s3_insert(struct pool *pool, int frame)
     int ghost = ghosts_find(&s3->ghosts, pool_page(pool, frame));
     if (ghost != NO_GHOST)
         forget_ghost(s3, ghost);
+    free_spare_ghost(s3);
     enqueue(s3, frame, ghost != NO_GHOST);
 }
 
@@ -68,8 +81,7 @@ static void s3_remove(struct pool *pool, int frame, bool evicted)
     queue_remove(in_main ? &s3->main : &s3->small, s3->links, frame);
     if (in_main || !evicted)
         return;
-    if (s3->ghosts.count == s3->ghosts.capacity)
-        forget_ghost(s3, queue_front(&s3->ghost_order));
+    free_spare_ghost(s3); /* the page daemon evicts several pages in a row */
     int ghost = ghosts_add(&s3->ghosts, pool_page(pool, frame));
     queue_append(&s3->ghost_order, s3->ghost_links, ghost);
 }
@@ -142,7 +154,8 @@ POLICY(s3_fifo) = {
     .params = {[SMALL] = {"small", "the small queue's share, in percent", 1, 99, 10, 10},
                [PROMOTE] = {"promote", "reuses that earn a place in the main queue", 1, USES_MAX, 2,
                             2}},
-    .state_size = sizeof(struct s3_fifo),
+    .state_size = sizeof(struct s3_fifo) +
+                  SPARE_GHOSTS * (sizeof(struct queue_link) + sizeof(struct ghost)),
     .frame_size = 2 * sizeof(struct queue_link) + sizeof(struct ghost) + sizeof(struct s3_page),
     .counts_reuse = true,
     .init = s3_init,
