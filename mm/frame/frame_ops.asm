@@ -11,7 +11,8 @@ section .text
 ; void frame_data_zero(void *data);
 frame_data_zero:
     mov eax, [esp + 4]
-    movups [esp - 16], xmm0             ; safe, since no interrupt can come
+    sub esp, 16                         ; first: an NMI can come now, and overwrites what is below
+    movups [esp], xmm0
     xorps xmm0, xmm0
 .stride:
 %assign offset 0
@@ -22,14 +23,16 @@ frame_data_zero:
     add eax, STRIDE
     test eax, PAGE_SIZE - 1
     jnz .stride
-    movups xmm0, [esp - 16]
+    movups xmm0, [esp]
+    add esp, 16
     ret
 
 ; void frame_data_copy(void *to, const void *from);
 frame_data_copy:
     mov eax, [esp + 4]
     mov edx, [esp + 8]
-    movups [esp - 16], xmm0
+    sub esp, 16
+    movups [esp], xmm0
 .stride:
 %assign offset 0
 %rep STRIDE / 8
@@ -41,5 +44,6 @@ frame_data_copy:
     add eax, STRIDE
     test eax, PAGE_SIZE - 1
     jnz .stride
-    movups xmm0, [esp - 16]
+    movups xmm0, [esp]
+    add esp, 16
     ret
