@@ -11,8 +11,16 @@
 enum { DATA, FEATURES, COUNT, LBA_LOW, LBA_MID, LBA_HIGH, DEVICE, COMMAND, STATUS = COMMAND };
 enum { CONTROL = 0x206, OTHER_STATUS = CONTROL, USE_LBA = 0xE0 };
 enum { FAILED = 0x01, HAS_DATA = 0x08, DEVICE_FAULT = 0x20, BUSY = 0x80, NO_CHANNEL = 0xFF };
-enum { READ_DMA_48 = 0x25, WRITE_DMA_48 = 0x35, FLUSH_CACHE_48 = 0xEA, IDENTIFY = 0xEC };
-enum { ID_COMMAND_SETS = 83, ID_IS_VALID = 1, ID_HAS_LBA_48 = 1 << 10, ID_SECTORS = 100 };
+enum { READ_DMA_28 = 0xC8, WRITE_DMA_28 = 0xCA, FLUSH_CACHE_28 = 0xE7, IDENTIFY = 0xEC };
+enum { READ_DMA_48 = 0x25, WRITE_DMA_48 = 0x35, FLUSH_CACHE_48 = 0xEA };
+
+/* The older commands have 28 bits for the first sector, and 8 for the count. */
+enum { SECTORS_MAX_28 = (1 << 28) - 1, COUNT_MAX_28 = 256 };
+
+/* Words of the answer to IDENTIFY, and their bits. */
+enum { ID_ABILITIES = 49, ID_SECTORS_28 = 60, ID_COMMAND_SETS = 83, ID_SECTORS_48 = 100 };
+enum { ID_HAS_DMA = 1 << 8, ID_HAS_LBA = 1 << 9 };
+enum { ID_IS_VALID = 1, ID_HAS_LBA_48 = 1 << 10, ID_HAS_FLUSH = 1 << 12 };
 
 /* An IDE controller that is a bus master, and has both channels at their traditional ports. */
 enum { IDE_CLASS = 0x01018000, IDE_CLASS_IGNORED = 0x7AFF };
@@ -35,6 +43,8 @@ struct channel {
     _Alignas(1024) struct dma_descriptor table[DISK_SEGMENTS_MAX];
     uint16_t ports, dma_ports;
     struct list queue; /* the first request is under way */
+    int segments_sent; /* how much of it the drive has been given, in one command or several */
+    uint32_t sectors_sent;
     uint32_t ticks_waited;
     uint8_t direction; /* must not change while the bus master is active, even to stop it */
     int selected;      /* the unit that the registers belong to */
@@ -90,28 +100,55 @@ static void count_transfer(enum disk_action action, uint32_t sectors)
     }
 }
 
-static void start_transfer(struct channel *channel, const struct disk_request *request)
+/* Lists as many more of REQUEST's segments as one command can move.  Returns their sectors. */
+static uint32_t fill_table(struct channel *channel, const struct disk_request *request)
 {
     uint32_t sectors = 0;
-    for (int i = 0; i < request->segment_count; i++) {
-        const struct disk_segment *segment = &request->segments[i];
-        uint16_t flags = i == request->segment_count - 1 ? LAST_DESCRIPTOR : 0;
-        channel->table[i] = (struct dma_descriptor){segment->address, segment->size, flags};
+    struct dma_descriptor *next = channel->table;
+    for (; channel->segments_sent < request->segment_count; channel->segments_sent++) {
+        const struct disk_segment *segment = &request->segments[channel->segments_sent];
+        if (!request->disk->has_lba_48 && sectors + segment->size / SECTOR_SIZE > COUNT_MAX_28)
+            break;
+        *next++ = (struct dma_descriptor){segment->address, segment->size, 0};
         sectors += segment->size / SECTOR_SIZE;
     }
+    next[-1].flags = LAST_DESCRIPTOR;
+    return sectors;
+}
+
+static void write_address(const struct channel *channel, uint32_t sector, uint8_t count)
+{
+    out8(channel->ports + COUNT, count);
+    out8(channel->ports + LBA_LOW, sector);
+    out8(channel->ports + LBA_MID, sector >> 8);
+    out8(channel->ports + LBA_HIGH, sector >> 16);
+}
+
+/* Uses the older command wherever it will do, since every drive knows it. */
+static void send_command(const struct channel *channel, bool read, sector_t first, uint32_t count)
+{
+    if (count <= COUNT_MAX_28 && first + count <= SECTORS_MAX_28) {
+        out8(channel->ports + DEVICE, USE_LBA | channel->selected << 4 | first >> 24);
+        write_address(channel, first, count); /* a count of 0 means 256 */
+        out8(channel->ports + COMMAND, read ? READ_DMA_28 : WRITE_DMA_28);
+    } else {
+        write_address(channel, first >> 24, count >> 8); /* each register takes two bytes */
+        write_address(channel, first, count);
+        out8(channel->ports + COMMAND, read ? READ_DMA_48 : WRITE_DMA_48);
+    }
+}
+
+static void start_transfer(struct channel *channel, const struct disk_request *request)
+{
+    sector_t first = request->sector + channel->sectors_sent;
+    uint32_t sectors = fill_table(channel, request);
+    channel->sectors_sent += sectors;
     count_transfer(request->action, sectors);
 
     channel->direction = request->action == DISK_READ ? DMA_TO_MEMORY : 0;
     out32(channel->dma_ports + DMA_TABLE, kernel_to_paddr(channel->table));
     out8(channel->dma_ports + DMA_COMMAND, channel->direction);
-    for (int high = 1; high >= 0; high--) { /* each register takes two bytes, the high one first */
-        uint32_t address = request->sector >> 24 * high;
-        out8(channel->ports + COUNT, sectors >> 8 * high);
-        out8(channel->ports + LBA_LOW, address);
-        out8(channel->ports + LBA_MID, address >> 8);
-        out8(channel->ports + LBA_HIGH, address >> 16);
-    }
-    out8(channel->ports + COMMAND, request->action == DISK_READ ? READ_DMA_48 : WRITE_DMA_48);
+    send_command(channel, request->action == DISK_READ, first, sectors);
     out8(channel->dma_ports + DMA_COMMAND, channel->direction | DMA_START);
 }
 
@@ -120,11 +157,11 @@ static void start_next(struct channel *channel)
     struct disk_request *request = first_request(channel);
     if (!request || channel->dead)
         return;
-    channel->ticks_waited = 0;
+    channel->ticks_waited = channel->sectors_sent = channel->segments_sent = 0;
     select_unit(channel, request->disk->unit);
     if (request->action == DISK_FLUSH) {
         counters.disk_flushes++;
-        out8(channel->ports + COMMAND, FLUSH_CACHE_48);
+        out8(channel->ports + COMMAND, request->disk->has_lba_48 ? FLUSH_CACHE_48 : FLUSH_CACHE_28);
     } else {
         start_transfer(channel, request);
     }
@@ -165,8 +202,15 @@ static void channel_interrupt(struct channel *channel)
 
     /* A bad sector shows in the drive's status only, not in the bus master's. */
     bool failed = status & (FAILED | DEVICE_FAULT) || dma_status & (DMA_FAILED | DMA_ACTIVE);
-    if (first_request(channel) && !channel->dead)
+    struct disk_request *request = first_request(channel);
+    if (!request || channel->dead)
+        return;
+    if (request->action == DISK_FLUSH) /* a drive that is older than that command refuses it */
+        finish_first(channel, failed && request->disk->has_flush ? -EIO : 0);
+    else if (failed || channel->segments_sent == request->segment_count)
         finish_first(channel, failed ? -EIO : 0);
+    else
+        start_transfer(channel, request);
 }
 
 static void primary_interrupt(void)
@@ -233,24 +277,42 @@ int disk_do(struct disk *disk, enum disk_action action, sector_t sector, void *b
 
 /* ---- Finding the disks ---- */
 
-/* Returns the size of the disk at UNIT: 0 for none, or for a CD drive. */
-static sector_t identify(struct channel *channel, int unit)
+static uint64_t number_in(const uint16_t *words, int count)
 {
-    select_unit(channel, unit);
+    uint64_t number = 0;
+    while (count-- > 0)
+        number = number << 16 | words[count];
+    return number;
+}
+
+/* Fills in the rest of DISK.  False if there is none, or a CD drive, or one that we cannot drive.
+ */
+static bool identify(struct disk *disk)
+{
+    struct channel *channel = disk->channel;
+    select_unit(channel, disk->unit);
     if (status_when_idle(channel) & BUSY)
-        return 0;
+        return false;
     out8(channel->ports + COMMAND, IDENTIFY);
     if ((status_when_idle(channel) & (BUSY | FAILED | HAS_DATA)) != HAS_DATA)
-        return 0;
+        return false;
 
     uint16_t words[SECTOR_SIZE / 2];
     for (size_t i = 0; i < LENGTH(words); i++)
         words[i] = in16(channel->ports + DATA);
-    sector_t sectors = 0;
-    for (int i = 3; i >= 0; i--)
-        sectors = sectors << 16 | words[ID_SECTORS + i];
-    uint16_t sets = words[ID_COMMAND_SETS];
-    return sets >> 14 == ID_IS_VALID && sets & ID_HAS_LBA_48 ? sectors : 0;
+    if (!(words[ID_ABILITIES] & ID_HAS_DMA) || !(words[ID_ABILITIES] & ID_HAS_LBA)) {
+        log_line("disk: drive %d of channel %d is left alone: it lacks DMA or sector numbers (LBA)",
+                 disk->unit, (int)(channel - channels));
+        return false;
+    }
+    uint16_t sets = words[ID_COMMAND_SETS] >> 14 == ID_IS_VALID ? words[ID_COMMAND_SETS] : 0;
+    disk->has_lba_48 = sets & ID_HAS_LBA_48;
+    disk->has_flush = sets & (ID_HAS_LBA_48 | ID_HAS_FLUSH);
+    if (disk->has_lba_48)
+        disk->sectors = number_in(&words[ID_SECTORS_48], 4);
+    else
+        disk->sectors = min(number_in(&words[ID_SECTORS_28], 2), SECTORS_MAX_28);
+    return disk->sectors > 0;
 }
 
 int ata_init(struct disk *found[DISKS_MAX])
@@ -269,8 +331,8 @@ int ata_init(struct disk *found[DISKS_MAX])
         list_init(&channel->queue);
         out8(channel->ports + CONTROL, 0); /* interrupts on */
         for (int unit = 0; unit < 2; unit++) {
-            channel->disks[unit] = (struct disk){channel, unit, identify(channel, unit)};
-            if (channel->disks[unit].sectors > 0)
+            channel->disks[unit] = (struct disk){.channel = channel, .unit = unit};
+            if (identify(&channel->disks[unit]))
                 found[count++] = &channel->disks[unit];
         }
         out8(channel->dma_ports + DMA_STATUS, DMA_FAILED | DMA_INTERRUPTED);

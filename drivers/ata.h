@@ -17,6 +17,8 @@ struct disk {
     struct channel *channel;
     int unit; /* 0 for the master, 1 for the slave */
     sector_t sectors;
+    bool has_lba_48; /* without 48-bit addresses, a long request takes several commands */
+    bool has_flush;
 };
 
 /* Memory within one frame. */

@@ -62,7 +62,7 @@ MUTANTS = {
                                 DISKS + "a_failed_swap_write_keeps_the_page"),
     "failed-write-not-reported": ("mm/pager/pageio.c", "write_failed = true;", "write_failed = false;",
                                   DISKS + "a_failed_write_back_is_reported_and_the_page_is_kept"),
-    "drive-status-ignored": ("drivers/ata.c", "failed ? -EIO : 0", "failed ? 0 : 0",
+    "drive-status-ignored": ("drivers/ata.c", "status & (FAILED | DEVICE_FAULT) || ", "",
                              DISKS + "a_failed_swap_read_loses_only_its_own_page"),
     "fsync-does-not-flush": ("kernel/fs/ext2/buffer.c",
                              "disk_do(ext2.disk, DISK_FLUSH, 0, NULL, 0) != 0 || ", "",
