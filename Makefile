@@ -63,7 +63,7 @@ KERNEL_C := $(sort $(POLICY_C) $(wildcard kernel/*.c kernel/*/*.c kernel/fs/*/*.
 # The files that a page fault runs through are compiled as one, so that a FAST_PATH (see
 # kernel/lib/base.h) can take in functions from all of them.  So their static names must differ.
 # Link-time optimisation would do the same, but it hides static variables from gdb.
-CORE_C   := $(addprefix mm/,fault.c pager/pageout.c policy/lib/pool.c) $(wildcard mm/frame/*.c \
+CORE_C   := $(addprefix mm/,fault.c pager/pageout.c watch/events.c policy/lib/pool.c) $(wildcard mm/frame/*.c \
 	mm/space/*.c) kernel/thread.c kernel/trap.c
 KERNEL_O := build/kernel/core.o $(patsubst %,build/kernel/%.o,$(filter-out $(CORE_C),$(KERNEL_C)) \
 	$(wildcard boot/*.asm kernel/*.asm mm/*/*.asm))

@@ -1,5 +1,6 @@
 #include "kernel/cpu.h"
 
+#include "kernel/lib/x86.h"
 #include "mm/pager/kmap.h"
 
 #include <cpuid.h>
@@ -115,6 +116,15 @@ void cpu_init(void)
 void cpu_set_kernel_stack(void *top)
 {
     main_task.esp0 = (uint32_t)top;
+}
+
+paddr_t cpu_directory;
+
+void cpu_load_directory(paddr_t directory)
+{
+    if (directory != cpu_directory)
+        write_cr3(directory);
+    cpu_directory = directory;
 }
 
 void fpu_save(struct fpu_state *state)

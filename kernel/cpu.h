@@ -41,6 +41,10 @@ void cpu_init(void);
 /* Where the next trap from user mode will put its frame. */
 void cpu_set_kernel_stack(void *top);
 
+/* What CR3 holds.  Loading another directory empties the TLB. */
+extern paddr_t cpu_directory;
+void cpu_load_directory(paddr_t directory);
+
 void fpu_save(struct fpu_state *state);
 void fpu_load(struct fpu_state *state); /* which may have come from a program */
 void fpu_reset(void);

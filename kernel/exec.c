@@ -6,7 +6,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/process.h"
 #include "kernel/usercopy.h"
-#include "mm/load/loadctl.h"
+#include "mm/load/pure.h"
 #include "mm/mapping.h"
 #include "mm/pager/kmem.h"
 #include "mm/pager/object.h"
@@ -207,7 +207,7 @@ static bool start_in(struct addrspace *space, const struct elf_image *image,
         .ds = USER_DATA,
         .es = USER_DATA,
     };
-    return loadctl_admit(space) == 0 && zero_data_tails(image) == 0 && fill_stack(arguments) == 0;
+    return pure_admit(space) == 0 && zero_data_tails(image) == 0 && fill_stack(arguments) == 0;
 }
 
 static int load(const char *path, struct program *program, const struct arguments *arguments,
@@ -231,7 +231,7 @@ static int load(const char *path, struct program *program, const struct argument
     self->program = node_get(program->node);
     node_put(old_program);
     set_name(path);
-    if (!start_in(space, &image, arguments) && !thread_is_doomed()) {
+    if (!start_in(space, &image, arguments) && !thread_is_killed()) {
         log_line("process %d (%s) could not be loaded", self->pid, self->thread.name);
         signal_send(self, (struct signal){.number = SIGKILL, .code = SI_KERNEL});
     }

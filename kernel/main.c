@@ -14,6 +14,8 @@
 #include "kernel/syscall/syscall.h"
 #include "mm/frame/page.h"
 #include "mm/frame/swap.h"
+#include "mm/pager/kmap.h"
+#include "mm/pager/pageout.h"
 #include "mm/vm.h"
 #include "mm/watch/audit.h"
 
@@ -66,6 +68,15 @@ static void find_disks(void)
         log_line("no disk has a mkswap header, so there is no swap");
 }
 
+static void start_page_daemon(void)
+{
+    static struct thread daemon = {.name = "pageout"};
+    if (!(daemon.stack_top = kmap_stack_alloc()))
+        refuse("too little memory to start the page daemon");
+    thread_prepare(&daemon, page_daemon);
+    thread_wake(&daemon);
+}
+
 /* Whatever is in use now, and was not before the first program, has leaked. */
 static void report(struct counters *final, uint32_t frames_at_start)
 {
@@ -94,6 +105,8 @@ _Noreturn void kernel_main(uint32_t magic)
     timer_init(tick);
     find_disks();
     vm_init_paging();
+    if (options.pageout)
+        start_page_daemon();
     if (!host_job)
         log_line("%u frames for pages, %u swap slots, policy=%s", pages.limit, swap.total,
                  policy_choice.policy->name);

@@ -31,7 +31,7 @@ static uint32_t footprint(const struct process *process)
 static bool someone_is_dying(void)
 {
     for_each_process (process)
-        if (process->thread.doomed && process->state != PROCESS_ZOMBIE)
+        if (process->thread.killed && process->state != PROCESS_ZOMBIE)
             return true;
     return false;
 }
@@ -41,7 +41,7 @@ static void kill_largest(void)
     struct process *victim = current_process();
     uint32_t largest = 0;
     for_each_process (process) {
-        bool can_die = process->thread.space && !process->thread.doomed;
+        bool can_die = process->thread.space && !process->thread.killed;
         uint32_t size = can_die ? footprint(process) : 0;
         if (size > largest) {
             largest = size;
@@ -63,7 +63,7 @@ static void kill_largest(void)
 void oom_make_room(void)
 {
     static uint64_t patient_until_ns;
-    if (thread_is_doomed())
+    if (thread_is_killed())
         return;
     uint64_t now = timer_uptime_ns();
     bool is_new_shortage = now > patient_until_ns + NS_PER_SECOND;

@@ -98,7 +98,7 @@ static bool has_lent_space(const struct process *lender)
 
 static void await_return_of_space(struct process *parent)
 {
-    while (!parent->thread.doomed && has_lent_space(parent)) {
+    while (!parent->thread.killed && has_lent_space(parent)) {
         parent->thread.interruptible = true;
         sleep_on(&parent->events);
         parent->thread.interruptible = false;
@@ -111,11 +111,13 @@ int process_fork(void (*run)(void), bool borrow)
         return -EAGAIN;
     process_count++;
     struct process *child = kmalloc(sizeof *child);
-    if (!child || thread_prepare(&child->thread, run) != 0 ||
+    if (!child || !(child->thread.stack_top = kmap_stack_alloc()) ||
         !(child->thread.space = space_for_child(borrow))) {
         process_free(child);
         return -ENOMEM;
     }
+    thread_prepare(&child->thread, run);
+    child->thread.directory = addrspace_directory(child->thread.space);
     int pid = child->pid = fresh_pid();
     child->loan_depth = borrow ? current_process()->loan_depth + 1 : 0;
     if (!borrow)
@@ -124,7 +126,7 @@ int process_fork(void (*run)(void), bool borrow)
     inherit(child, current_process());
     list_push_back(&all_processes, &child->link);
     thread_wake(&child->thread);
-    if (thread_is_doomed()) /* it was killed while it slept, and its child must not escape */
+    if (thread_is_killed()) /* it was killed while it slept, and its child must not escape */
         signal_send(child, (struct signal){.number = SIGKILL, .code = SI_KERNEL});
     if (borrow)
         await_return_of_space(current_process());
@@ -139,8 +141,10 @@ void process_leave_space(struct addrspace *replacement)
     struct addrspace *old = self->thread.space;
     self->usage.resident_peak = max(self->usage.resident_peak, old->tables.resident_peak);
     self->thread.space = replacement;
-    if (replacement)
-        addrspace_switch(replacement);
+    if (replacement) {
+        self->thread.directory = addrspace_directory(replacement);
+        cpu_load_directory(self->thread.directory);
+    }
     self->loan_depth = 0;
     if (old->users > 1)
         for_each_process (lender)
@@ -244,7 +248,7 @@ static void advance_virtual_time(struct process *process)
         return;
     uint32_t ms = max(timer_cycles_to_ns(cycles) / NS_PER_MS, process->ticked_ms);
     workset_advance(process->thread.space, ms - process->ticked_ms);
-    process->thread.space->load.yielded = process->yielded;
+    process->thread.space->load->yielded = process->yielded;
     process->yielded = false;
     process->ticked_cycles = cycles;
     process->ticked_ms = ms;

@@ -62,8 +62,8 @@ void signal_send(struct process *process, struct signal signal)
         signals->details[signal.number] = signal;
     }
     if (!is_blocked && is_fatal(signals, signal.number) && process->state == PROCESS_ALIVE &&
-        !process->thread.doomed) {
-        process->thread.doomed = true;
+        !process->thread.killed) {
+        process->thread.killed = true;
         signals->fatal = signal.number;
     }
     if (process->thread.state == THREAD_SLEEPING && process->thread.interruptible)
@@ -134,13 +134,13 @@ static void sleep_until_poked(struct list *queue, enum waiting reason)
     struct addrspace *space = current_space();
     if (space) {
         progress_release(space);
-        space->waiting = reason;
+        space->load->waiting = reason;
     }
     current_thread->interruptible = true;
     sleep_on(queue);
     current_thread->interruptible = false;
     if (space)
-        space->waiting = NOT_WAITING;
+        space->load->waiting = NOT_WAITING;
 }
 
 static void stop(int number)
@@ -149,7 +149,7 @@ static void stop(int number)
     self->state = PROCESS_STOPPED;
     self->status = number << 8 | 0x7F;
     process_notify_parent(CLD_STOPPED, number);
-    while (self->state == PROCESS_STOPPED && !self->thread.doomed)
+    while (self->state == PROCESS_STOPPED && !self->thread.killed)
         sleep_until_poked(&self->events, WAITING_FOR_EVENT);
 }
 

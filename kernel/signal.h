@@ -4,7 +4,7 @@
 
 #include "kernel/abi/signal.h"
 #include "kernel/cpu.h"
-#include "mm/space/addrspace.h"
+#include "mm/load/load.h"
 
 #define HANDLER_DEFAULT ((void (*)(int))0)
 #define HANDLER_IGNORE  ((void (*)(int))1)
@@ -22,7 +22,7 @@ struct signals {
         stack_t stack; /* from sigaltstack(); its size is 0 if there is none */
     } settings;
     uint32_t pending;
-    int fatal; /* the signal that has doomed it */
+    int fatal; /* the signal that is ending it */
     struct signal details[NSIG];
     bool suspending;     /* in sigsuspend()... */
     uint32_t mask_after; /* ...after which this mask comes back */

@@ -2,11 +2,7 @@
 
 #include "drivers/timer.h"
 #include "kernel/lib/counters.h"
-#include "kernel/lib/format.h"
 #include "kernel/lib/x86.h"
-#include "mm/pager/kmap.h"
-#include "mm/pager/kmem.h"
-#include "mm/space/addrspace.h"
 
 enum { SLICE_TICKS = 4 };
 
@@ -72,7 +68,7 @@ static void switch_to(struct thread *next)
         fpu_save(&previous->fpu);
     if (next->space) {
         fpu_load(&next->fpu);
-        addrspace_switch(next->space);
+        cpu_load_directory(next->directory);
         cpu_set_kernel_stack(next->stack_top);
     }
     current_thread = next;
@@ -168,9 +164,9 @@ void wake_all(struct list *queue)
         thread_wake(CONTAINER(in_interrupt ? queue->prev : queue->next, struct thread, link));
 }
 
-bool thread_is_doomed(void)
+bool thread_is_killed(void)
 {
-    return current_thread->doomed;
+    return current_thread->killed;
 }
 
 /* ---- New threads ---- */
@@ -182,23 +178,11 @@ void thread_init(struct thread *first)
     thread_reset_times();
 }
 
-int thread_prepare(struct thread *thread, void (*run)(void))
+void thread_prepare(struct thread *thread, void (*run)(void))
 {
-    if (!(thread->stack_top = kmap_stack_alloc()))
-        return -ENOMEM;
     struct stopped_frame *frame = (struct stopped_frame *)thread_registers(thread) - 1;
     *frame = (struct stopped_frame){.resume = run};
     thread->saved_stack = frame;
     thread->state = THREAD_SLEEPING;
     list_init(&thread->link);
-    return 0;
-}
-
-void thread_start_daemon(const char *name, void (*run)(void))
-{
-    struct thread *thread = kmalloc(sizeof *thread);
-    if (!thread || thread_prepare(thread, run) != 0)
-        refuse("too little memory to start %s", name);
-    text_add(&TEXT_IN(thread->name), "%s", name);
-    thread_wake(thread);
 }

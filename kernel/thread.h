@@ -13,11 +13,12 @@ struct thread {
     struct fpu_state fpu;
     enum { THREAD_READY, THREAD_RUNNING, THREAD_SLEEPING } state;
     bool interruptible; /* a signal ends this sleep */
-    bool doomed;
+    bool killed;
     struct list link; /* in the ready queue, or in the one that it sleeps on */
     int slice;        /* ticks left */
     void *stack_top, *saved_stack;
     struct addrspace *space; /* NULL if it never leaves the kernel */
+    paddr_t directory;       /* that space's page directory */
     uint64_t user_cycles, system_cycles;
     char name[64];
 };
@@ -27,8 +28,8 @@ extern struct thread *current_thread;
 /* Makes the running code a thread. */
 void thread_init(struct thread *first);
 
-/* Gives THREAD a stack, on which it will call RUN once it is woken.  May sleep. */
-int thread_prepare(struct thread *thread, void (*run)(void));
+/* Readies THREAD, which has a stack, to call RUN once it is woken. */
+void thread_prepare(struct thread *thread, void (*run)(void));
 void thread_wake(struct thread *thread);
 void thread_yield(void);
 void thread_yield_if_due(void);

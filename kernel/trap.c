@@ -21,7 +21,10 @@ static bool is_from_user(const struct trap_frame *frame)
     return frame->cs % 4 != 0;
 }
 
-static uint32_t signature(const struct trap_frame *frame)
+/* An instruction that is tried again finds every register as it was.  One that has got on, even
+ * a string instruction that has moved one byte, has changed some.  Each register has a weight of
+ * its own, so that one going up and another going down do not cancel out. */
+static uint32_t hash_registers(const struct trap_frame *frame)
 {
     return frame->eip + 3 * frame->eax + 5 * frame->ebx + 7 * frame->ecx + 11 * frame->edx +
            13 * frame->esi + 17 * frame->edi + 19 * frame->ebp;
@@ -54,8 +57,8 @@ static _Noreturn void die(struct trap_frame *frame, struct signal signal, const 
     process_exit(signal.number);
 }
 
-static LANDMARK void report_bad_access(struct trap_frame *frame, const struct fault *fault,
-                                       int error)
+static NOT_INLINED void report_bad_access(struct trap_frame *frame, const struct fault *fault,
+                                          int error)
 {
     struct signal signal = {SIGSEGV, SEGV_MAPERR, .detail = fault->address};
     const char *name = "segmentation fault";
@@ -109,7 +112,7 @@ static void handle_exception(struct trap_frame *frame)
 
 /* ---- Page faults ---- */
 
-static LANDMARK void handle_page_fault(struct trap_frame *frame)
+static NOT_INLINED void handle_page_fault(struct trap_frame *frame)
 {
     struct fault fault = {current_space(), read_cr2(), .write = frame->error & ERROR_WRITE};
     vaddr_t recovery = is_from_user(frame) ? 0 : usercopy_recovery(frame->eip);
@@ -117,16 +120,16 @@ static LANDMARK void handle_page_fault(struct trap_frame *frame)
         panic("page fault in the kernel: %s 0x%08x at 0x%08x", fault.write ? "write to" : "read of",
               fault.address, frame->eip);
 
-    progress_fault(fault.space, signature(frame));
+    progress_fault(fault.space, hash_registers(frame));
     int error = fault_handle(&fault);
     if (!error) {
         current_process()->usage.faults_minor += fault_was_minor(&fault);
         current_process()->usage.faults_major += fault_was_major(&fault);
-        if (!recovery && fault.region->flags & REGION_POOL)
+        if (!recovery && fault.region->flags & REGION_MANAGED)
             frame->eflags |= FLAG_TRAP; /* come back after this one instruction */
     } else if (error == -ENOMEM) {
         oom_make_room(); /* then the instruction faults again */
-        if (recovery && thread_is_doomed())
+        if (recovery && thread_is_killed())
             frame->eip = recovery;
     } else if (recovery) {
         frame->eip = recovery;
@@ -140,10 +143,10 @@ static LANDMARK void handle_page_fault(struct trap_frame *frame)
 static inline void prepare_return(struct trap_frame *frame, uint32_t interrupted_call)
 {
     thread_yield_if_due();
-    if (current_space()->load.suspended)
+    if (current_space()->load->suspended)
         loadctl_obey(current_space());
     if (current_process()->signals.pending || current_process()->signals.suspending ||
-        thread_is_doomed())
+        thread_is_killed())
         signal_deliver(frame, interrupted_call);
     thread_charge_system();
 }
@@ -164,8 +167,9 @@ void trap_handle(struct trap_frame *frame)
         pic_dispatch(frame->vector - IRQ_VECTOR);
         thread_set_in_interrupt(false);
         if (is_from_user(frame))
-            progress_interrupt(current_space(), signature(frame));
-    } else if (frame->vector == VECTOR_DEBUG && is_from_user(frame) && current_space()->pool) {
+            progress_interrupt(current_space(), hash_registers(frame));
+    } else if (frame->vector == VECTOR_DEBUG && is_from_user(frame) &&
+               current_space()->watch->exercise) {
         refs_hide_pages(current_space());
         frame->eflags &= ~FLAG_TRAP;
     } else {

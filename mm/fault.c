@@ -3,15 +3,8 @@
 #include "kernel/lib/counters.h"
 #include "kernel/lib/options.h"
 #include "kernel/lib/sleep.h"
-#include "mm/frame/page.h"
-#include "mm/frame/swap.h"
-#include "mm/load/share.h"
-#include "mm/pager/pageout.h"
-#include "mm/space/progress.h"
-#include "mm/space/region.h"
-#include "mm/watch/exact.h"
-#include "mm/watch/explain.h"
-#include "mm/watch/refs.h"
+#include "mm/events.h"
+#include "mm/space/space.h"
 
 enum { STACK_GUARD = 16 * PAGE_SIZE, MAP_AROUND_PAGES = 64 };
 
@@ -38,7 +31,7 @@ static int map_frame(struct fault *fault, struct frame *frame, enum fault_kind k
 
 static struct frame *alloc_private_page(const struct fault *fault)
 {
-    struct frame *frame = page_alloc(fault->space->first_name + fault->address / PAGE_SIZE);
+    struct frame *frame = page_alloc(fault->space->first_page_id + fault->address / PAGE_SIZE);
     if (frame) {
         page_activate(frame);
         pageout_check();
@@ -65,7 +58,7 @@ static const char *why_not_stack(const struct addrspace *space, vaddr_t page)
 }
 
 /* No region holds the address: either the stack grows, or this is a segmentation fault. */
-static LANDMARK int fault_grow_stack(struct fault *fault)
+static NOT_INLINED int fault_grow_stack(struct fault *fault)
 {
     struct addrspace *space = fault->space;
     vaddr_t page = page_floor(fault->address);
@@ -80,7 +73,7 @@ static LANDMARK int fault_grow_stack(struct fault *fault)
 }
 
 /* The first touch of an anonymous page. */
-static LANDMARK FAST_PATH int fault_zero_fill(struct fault *fault)
+static NOT_INLINED FAST_PATH int fault_zero_fill(struct fault *fault)
 {
     struct frame *frame = alloc_private_page(fault);
     if (!frame)
@@ -113,13 +106,13 @@ static int fault_fetch(struct fault *fault, enum fault_kind kind)
     return error;
 }
 
-static LANDMARK int fault_swap_in(struct fault *fault)
+static NOT_INLINED int fault_swap_in(struct fault *fault)
 {
     return fault_fetch(fault, FAULT_SWAP_IN);
 }
 
 /* The page is in an executable, a mapped file or shared memory. */
-static LANDMARK int fault_load(struct fault *fault)
+static NOT_INLINED int fault_load(struct fault *fault)
 {
     if (region_index(fault->region, fault->address) >= fault->region->object->pages)
         return fail(fault, -EIO, "the page lies past the end of the mapped file");
@@ -127,7 +120,7 @@ static LANDMARK int fault_load(struct fault *fault)
 }
 
 /* A write to a private page.  It gets a frame of its own, unless it has one. */
-static LANDMARK FAST_PATH int fault_copy_on_write(struct fault *fault)
+static NOT_INLINED FAST_PATH int fault_copy_on_write(struct fault *fault)
 {
     struct frame *original = frame_at(*fault->pte);
     if (page_is_exclusive(original))
@@ -145,7 +138,7 @@ static LANDMARK FAST_PATH int fault_copy_on_write(struct fault *fault)
 
 /* The first write to a page of a shared file.  Its blocks are found now, while
  * there is still someone to tell if the disk is full. */
-static LANDMARK int fault_write_shared(struct fault *fault)
+static NOT_INLINED int fault_write_shared(struct fault *fault)
 {
     struct frame *frame = frame_at(*fault->pte);
     page_pin(frame);
@@ -160,11 +153,13 @@ static LANDMARK int fault_write_shared(struct fault *fault)
 
 /* ---- The handler ---- */
 
-/* Was a resident page kept invalid only so that this reference would be seen?  See exact.h. */
+/* The page is resident.  Was its entry kept invalid only so that this reference would be seen? */
 static bool is_only_hidden(const struct fault *fault)
 {
-    return !fault->write || (region_hides_pages(fault->region) &&
-                             region_rights(fault->region, frame_at(*fault->pte)) & PTE_WRITABLE);
+    if (!fault->write)
+        return true; /* nothing else makes a read of a resident page fault */
+    return region_hides_pages(fault->space, fault->region) &&
+           region_rights(fault->region, frame_at(*fault->pte)) & PTE_WRITABLE;
 }
 
 static int fault_step(struct fault *fault)
@@ -207,17 +202,22 @@ static FAST_PATH void map_around(const struct fault *fault)
     }
 }
 
+static bool wants_neighbours(const struct fault *fault)
+{
+    bool is_read_of_object = fault->kind == FAULT_LOAD && !fault->write;
+    return is_read_of_object && options.prefetch && !fault->space->maps_singly &&
+           fault->region->advice != MADV_RANDOM;
+}
+
 static int fault_resolve(struct fault *fault)
 {
-    if (options.alloc != ALLOC_GLOBAL)
-        share_enforce(fault);
     for (;;) {
         int error = fault_step(fault);
         if (!error && (!fault->write || *fault->pte & PTE_WRITABLE))
             return 0;
         if (error && error != -EAGAIN)
             return error;
-        if (thread_is_doomed())
+        if (thread_is_killed())
             return -ENOMEM;
         progress_stall(fault->space);
     }
@@ -225,8 +225,10 @@ static int fault_resolve(struct fault *fault)
 
 int fault_handle(struct fault *fault)
 {
-    bool in_pool = fault->space->pool && refs_serves(fault);
-    int error = in_pool ? refs_fault(fault, fault_resolve) : fault_resolve(fault);
+    int error = event_fault_begins(fault);
+    if (error)
+        return error;
+    error = fault_resolve(fault);
     if (error)
         return error;
 
@@ -234,12 +236,8 @@ int fault_handle(struct fault *fault)
         *fault->pte |= PTE_ACCESSED | (fault->write ? PTE_DIRTY : 0);
     counters.faults_major += fault_was_major(fault);
     counters.faults_minor += fault_was_minor(fault);
-    if (options.explain)
-        explain_fault(fault);
-    if (options.exact)
-        exact_admit(fault);
-    else if (options.prefetch && options.alloc == ALLOC_GLOBAL && fault->kind == FAULT_LOAD &&
-             !fault->write && fault->region->advice != MADV_RANDOM)
+    if (wants_neighbours(fault))
         map_around(fault);
+    event_fault_served(fault);
     return 0;
 }

@@ -9,7 +9,7 @@
  *   swapped        swap in
  *   resident       a write to a private region: copy on write
  *                  the first write to a shared file: find its disk blocks
- *                  otherwise it was only hidden, by exact=on
+ *                  otherwise it was only hidden: see struct addrspace
  *
  * Each case takes one step.  A step that has only prepared the way, or that has
  * slept and so cannot trust what it saw, gives -EAGAIN, and the handler looks

@@ -3,12 +3,7 @@
 #include "kernel/lib/options.h"
 #include "kernel/lib/sleep.h"
 #include "mm/fault.h"
-#include "mm/frame/page.h"
-#include "mm/frame/swap.h"
-#include "mm/pager/evict.h"
-#include "mm/pager/pageio.h"
-#include "mm/space/progress.h"
-#include "mm/space/region.h"
+#include "mm/space/space.h"
 
 static bool is_private_writable(const struct region *region)
 {
@@ -19,7 +14,7 @@ int mapping_populate(struct addrspace *space, vaddr_t start, vaddr_t end)
 {
     int error = 0;
     for_each_region (region, space, start, end) {
-        if (region->prot == PROT_NONE || region->flags & REGION_POOL)
+        if (region->prot == PROT_NONE || region->flags & REGION_MANAGED)
             continue;
         for (vaddr_t page = max(start, region->start); !error && page < min(end, region->end);
              page += PAGE_SIZE) {
@@ -27,7 +22,7 @@ int mapping_populate(struct addrspace *space, vaddr_t start, vaddr_t end)
             error = fault_handle(&fault);
             progress_release(space);
             sleep_if_due();
-            if (thread_is_doomed())
+            if (thread_is_killed())
                 error = -EINTR;
         }
     }
@@ -60,11 +55,11 @@ int mapping_create(struct addrspace *space, struct region *model, uint32_t size,
 {
     if (is_private_writable(model) && !(flags & MAP_NORESERVE) && mapping_is_too_large(size))
         return -ENOMEM;
-    if (space->lock_future || flags & MAP_LOCKED)
+    if (space->lock_future || space->loaded_whole || flags & MAP_LOCKED)
         model->flags |= REGION_LOCKED;
     int error = place(space, model, size, flags);
     if (error || (error = region_define(space, model)))
-        return error == -EAGAIN && options.paging == PAGING_PURE ? -ENOMEM : error;
+        return error == -EAGAIN && space->loaded_whole ? -ENOMEM : error;
     range_merge(space, model->start, model->end);
     if (model->flags & REGION_LOCKED || flags & MAP_POPULATE)
         mapping_populate(space, model->start, model->end); /* what fails now will fault later */
@@ -113,7 +108,7 @@ int mapping_protect(struct addrspace *space, vaddr_t start, vaddr_t end, int pro
 
 int mapping_lock(struct addrspace *space, vaddr_t start, vaddr_t end, bool lock)
 {
-    if (!lock && options.paging == PAGING_PURE)
+    if (!lock && space->loaded_whole)
         return 0;
     int error = range_split(space, start, end);
     uint32_t added = 0;
@@ -150,9 +145,9 @@ static int advise_region(struct addrspace *space, struct region *region, vaddr_t
 {
     if (advice == MADV_WILLNEED) {
         struct region_source part = region_source(space, region, start, end);
-        if (options.prefetch && !(region->flags & REGION_POOL))
+        if (options.prefetch && !(region->flags & REGION_MANAGED))
             prefetch_all(&part.source);
-    } else if (region->flags & REGION_POOL) {
+    } else if (region->flags & REGION_MANAGED) {
         return -EINVAL;
     } else if (advice == MADV_DONTNEED || advice == MADV_PAGEOUT) {
         if (region->flags & REGION_LOCKED)

@@ -1,15 +1,7 @@
 #include "mm/vm.h"
 
-#include "kernel/lib/options.h"
-#include "mm/frame/page.h"
-#include "mm/frame/replace.h"
-#include "mm/frame/swap.h"
-#include "mm/load/loadctl.h"
-#include "mm/load/share.h"
-#include "mm/pager/kmap.h"
-#include "mm/pager/pageio.h"
-#include "mm/pager/pageout.h"
-#include "mm/watch/audit.h"
+#include "mm/events.h"
+#include "mm/space/space.h"
 
 void vm_init_frames(const struct ram_range *ranges, int count)
 {
@@ -23,9 +15,9 @@ void vm_init_frames(const struct ram_range *ranges, int count)
 
 void vm_init_paging(void)
 {
+    event_paging_starts();
     page_init();
     pageout_init();
-    share_init();
 }
 
 void vm_tick(uint32_t now_ms, uint32_t busy_ms)
@@ -33,10 +25,7 @@ void vm_tick(uint32_t now_ms, uint32_t busy_ms)
     if (pages.limit == 0)
         return; /* still booting */
     replace_advance(busy_ms);
-    share_divide();
-    loadctl_tick(now_ms);
-    if (options.audit)
-        audit_tick();
+    event_tick(now_ms);
 }
 
 void vm_await_rest(void)

@@ -1,12 +1,22 @@
-/* The memory system as a whole.  Its headers read best in this order:
+/* The memory system as a whole.  Start here.
  *
- *   the hardware, and the frames     pte.h coremap.h rmap.h pagetable.h
- *   what a program sees              region_tree.h addrspace.h region.h fault.h
- *   where a page is when not mapped  cache.h swap.h page.h object.h pageio.h shmem.h
- *   making room, and keeping ahead   policy.h replace.h evict.h pageout.h prefetch.h
- *   several processes                workset.h share.h loadctl.h progress.h
- *   the calls, and the kernel's own  mapping.h kmem.h kmap.h
- *   ways to watch                    exact.h refs.h explain.h audit.h */
+ * It is in layers, and each uses only those below it.  Each has one header that
+ * teaches it, and that names its modules:
+ *
+ *   watch/watch.h   how can I see it?                          \ features: paging
+ *   load/load.h     who gets how much?                         / works without them
+ *   this folder     what happens at a fault, or a call?        \
+ *   space/space.h   what belongs at this address?              | the core
+ *   pager/pager.h   how do pages come and go?                  |
+ *   frame/frame.h   what is in this frame, and who maps it?    /
+ *   policy.h        which page leaves?  Its answers are in policy/.
+ *
+ * In this folder, fault.h handles page faults, and mapping.h does what mmap()
+ * and its kin ask.  events.h is how the core tells the features what it does.
+ *
+ * Read the core from the bottom up, and then fault.c.  Throughout, there is one
+ * CPU and the kernel is never preempted, so there is one rule of concurrency:
+ * after a sleep, look again.  docs/glossary.md has the words. */
 #pragma once
 
 #include "mm/space/addrspace.h"

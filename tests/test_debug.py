@@ -60,8 +60,9 @@ def full():
     answers = debug(
         *early, *walks, *MISTAKES, *(f"help vm {name}" for name in COMMANDS), "help vm", "vm ps",
         "vm regions", "vm coremap", "vm coremap 0 2", "vm swap 999", "vm policy 99", "vm stats",
-        "print/x &table[299]", "set $frame = 'mm/frame/replace.c'::seats[0]", "vm frame $frame",
-        "print *$frame", "print *$frame->mappings", "print *current_thread->space->regions")
+        "print/x &table[299]", "set $frame = 'mm/frame/replace.c'::pool_frames[0]",
+        "vm frame $frame", "print *$frame", "print *$frame->mappings",
+        "print *current_thread->space->regions")
     answers.update({f"qemu {at}": answers[gva2gpa(at)] for at in RESIDENT + ABSENT})
     return answers
 

@@ -50,4 +50,4 @@ def test_the_diagram_shows_real_modules():
     drawing = re.sub(r"\S+/\S+|\w+\(\)|no frame is ready|its daemon", "", drawing)
     modules = re.findall(r"[a-z]{2,}", drawing)
     assert len(modules) > 10
-    assert [name for name in modules if not (ROOT / f"mm/{name}.c").exists()] == []
+    assert [name for name in modules if not any((ROOT / "mm").rglob(f"{name}.c"))] == []

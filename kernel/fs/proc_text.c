@@ -90,14 +90,15 @@ static const char *state_of(const struct process *process)
     const struct addrspace *space = process->thread.space;
     if (process->state != PROCESS_ALIVE)
         return process->state == PROCESS_ZOMBIE ? "zombie" : "stopped";
-    if (space && (space->load.suspended || space->waiting == WAITING_FOR_FRAMES))
+    if (space && (space->load->suspended || space->load->waiting == WAITING_FOR_FRAMES))
         return "suspended";
     return process->thread.state == THREAD_SLEEPING ? "sleeping" : "running";
 }
 
 static void make_status(struct text *text, uint32_t *cursor, const struct process *process)
 {
-    static const struct addrspace none;
+    static struct load no_load;
+    static const struct addrspace none = {.load = &no_load};
     if (!is_first(cursor))
         return;
     const struct addrspace *space = process->thread.space ? process->thread.space : &none;
@@ -106,7 +107,7 @@ static void make_status(struct text *text, uint32_t *cursor, const struct proces
              state_of(process), process->parent ? process->parent->pid : 0, process->group);
     text_add(text, "size %u\nresident %u\nresident_peak %u\nworking_set %u\nshare %u\n",
              space->size, space->tables.resident, usage.resident_peak, workset_size(space),
-             space->share.frames);
+             space->load->quota.frames);
     text_add(text, "faults_minor %u\nfaults_major %u\nuser_ms %u\nsystem_ms %u\n",
              usage.faults_minor, usage.faults_major, (uint32_t)(usage.user_ns / NS_PER_MS),
              (uint32_t)(usage.system_ns / NS_PER_MS));

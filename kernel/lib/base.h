@@ -51,9 +51,9 @@ static inline uint32_t divide_up(uint32_t value, uint32_t unit)
 }
 
 /* Stays a function of its own, so that gdb can stop in it and finish it. */
-#define LANDMARK __attribute__((noinline, used))
+#define NOT_INLINED __attribute__((noinline, used))
 
-/* Takes in the code of every function that it calls, short of a LANDMARK.  The emulator must
+/* Takes in the code of every function that it calls, short of a NOT_INLINED.  The emulator must
  * search for where each call and return leads, and that is dearer than most functions' work. */
 #define FAST_PATH __attribute__((flatten))
 

@@ -25,10 +25,7 @@ void sleep_one_tick(void);
 void sleep_if_due(void);
 
 /* Has the running process been killed?  Then it should give up waiting. */
-bool thread_is_doomed(void);
-
-/* Starts a thread that runs only in the kernel, and never ends. */
-void thread_start_daemon(const char *name, void (*run)(void));
+bool thread_is_killed(void);
 
 /* For work that must stay whole across sleeps.  Waiters are served in order. */
 struct mutex {

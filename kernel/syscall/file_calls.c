@@ -50,7 +50,7 @@ static int move_pieces(struct file *file, user_ptr buffer, uint32_t size, uint32
 {
     char data[PAGE_SIZE];
     uint32_t done = 0;
-    while (done < size && !thread_is_doomed()) {
+    while (done < size && !thread_is_killed()) {
         uint32_t at = file->node->ops->has_position ? *offset : 0;
         struct io io = {
             .file = file,

@@ -1,7 +1,6 @@
 /* The calls that shape an address space. */
 #include "kernel/fs/devices.h"
 #include "kernel/fs/ext2/ext2.h"
-#include "kernel/lib/options.h"
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/frame/page.h"
@@ -198,17 +197,17 @@ int sys_mlockall(int flags)
             return error;
         mapping_populate(space, 0, USER_END);
     }
-    space->lock_future = flags & MCL_FUTURE || options.paging == PAGING_PURE;
+    space->lock_future = flags & MCL_FUTURE;
     return 0;
 }
 
 int sys_munlockall(void)
 {
-    current_space()->lock_future = options.paging == PAGING_PURE;
+    current_space()->lock_future = false;
     return mapping_lock(current_space(), 0, USER_END, false);
 }
 
-/* ---- The pool for `refs` ---- */
+/* ---- The exercise of `refs` ---- */
 
 int sys_refs_open(user_ptr setup)
 {

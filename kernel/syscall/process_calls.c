@@ -17,7 +17,7 @@ int sys_exit(int status)
 static void start_child(void)
 {
     thread_registers(current_thread)->eax = 0;
-    if (current_space()->lock_future) /* paging=pure: it takes its frames at once */
+    if (current_space()->loaded_whole)
         mapping_populate(current_space(), 0, USER_END);
     trap_enter_user();
 }

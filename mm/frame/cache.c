@@ -14,7 +14,7 @@ void cache_init(void)
     bucket_mask = count - 1;
 }
 
-uint32_t cache_fresh_name(void)
+uint32_t cache_fresh_page_ids(void)
 {
     static uint32_t last;
     return last += 0x9E3779B1; /* the golden ratio spreads them evenly */
@@ -22,7 +22,7 @@ uint32_t cache_fresh_name(void)
 
 static struct frame **bucket_for(const struct object *object, uint32_t index)
 {
-    return &buckets[(object->first_name + index) & bucket_mask];
+    return &buckets[(object->first_page_id + index) & bucket_mask];
 }
 
 struct frame *cache_find(const struct object *object, uint32_t index)

@@ -39,32 +39,32 @@ struct pager {
 
 struct object {
     const struct pager *pager;
-    uint32_t pages;      /* its length... */
-    uint32_t tail;       /* ...and the bytes in its last page, if that is not whole */
-    uint32_t references; /* by regions, mostly */
-    uint32_t cached;     /* how many of its pages are in frames... */
-    uint32_t cached_end; /* ...all of them below this index */
-    uint32_t first_name; /* see struct frame */
-    bool write_failed;   /* not yet reported by fsync() or msync() */
-    const char *label;   /* for messages and /proc */
+    uint32_t pages;         /* its length... */
+    uint32_t tail;          /* ...and the bytes in its last page, if that is not whole */
+    uint32_t references;    /* by regions, mostly */
+    uint32_t cached;        /* how many of its pages are in frames... */
+    uint32_t cached_end;    /* ...all of them below this index */
+    uint32_t first_page_id; /* see struct frame */
+    bool write_failed;      /* not yet reported by fsync() or msync() */
+    const char *label;      /* for messages and /proc */
 };
 
 /* A page that may or may not be in memory. */
 struct page_key {
     struct object *object;
     uint32_t index;
-    uint32_t name; /* see struct frame */
+    uint32_t page_id; /* see struct frame */
 };
 
 static inline struct page_key page_key(struct object *object, uint32_t index)
 {
-    return (struct page_key){object, index, object->first_name + index};
+    return (struct page_key){object, index, object->first_page_id + index};
 }
 
 void cache_init(void);
 
-/* A starting point for page names, far from the earlier ones. */
-uint32_t cache_fresh_name(void);
+/* A starting point for page ids, far from the earlier ones. */
+uint32_t cache_fresh_page_ids(void);
 
 /* None of these sleeps. */
 struct frame *cache_find(const struct object *object, uint32_t index);

@@ -1,6 +1,5 @@
 #include "mm/frame/coremap.h"
 
-#include "kernel/lib/options.h"
 #include "kernel/lib/string.h"
 
 enum { POISON = 0xDB };
@@ -97,7 +96,7 @@ void coremap_give_back(struct frame *frame)
 {
     if (frame->state == FRAME_FREE || frame->state == FRAME_RESERVED)
         panic("frame %u is freed while in state %d", frame_number(frame), frame->state);
-    if (options.audit)
+    if (coremap.poisons_free_frames)
         memset(frame_data(frame), POISON, PAGE_SIZE);
     make_free(frame);
 }

@@ -20,38 +20,42 @@ enum __attribute__((packed)) frame_state {
     PAGE_PREFETCHED,
 };
 
+/* Leads to an entry that maps a frame, or is NULL at the end of their chain. */
+typedef pte_t *mapping_link;
+
 struct frame {
     enum frame_state state;
     bool referenced : 1; /* these two add to the A and D bits of the mappings */
     bool dirty : 1;
     bool reading : 1; /* a frame that is being read or written is "busy" */
     bool writing : 1;
-    bool failed : 1;     /* its last transfer went wrong */
-    bool has_room : 1;   /* its object has set disk space aside for it */
-    bool no_rescue : 1;  /* once evicted, it is to be freed at once */
-    bool scheduled : 1;  /* the policy has asked for it to be written */
-    uint16_t pins : 13;  /* kernel code is using it across a sleep */
-    uint16_t pieces : 3; /* parts of the transfer that have not finished */
-    struct list link;    /* in the list for its state, if there is one */
+    bool failed : 1;          /* its last transfer went wrong */
+    bool blocks_reserved : 1; /* its object has set disk space aside for it */
+    bool no_rescue : 1;       /* once evicted, it is to be freed at once */
+    bool scheduled : 1;       /* the policy has asked for it to be written */
+    uint16_t pins : 13;       /* kernel code is using it across a sleep */
+    uint16_t pieces : 3;      /* parts of the transfer that have not finished */
+    struct list link;         /* in the list for its state, if there is one */
 
     union {
         struct {                   /* a page */
-            pte_t *mappings;       /* the reverse map: see rmap.h */
+            mapping_link mappings; /* the reverse map: see rmap.h */
             struct object *object; /* what backs it, or NULL: see cache.h */
             uint32_t index;        /* which page of the object */
             struct frame *next_in_bucket;
             uint32_t locks; /* lasting reasons to stay, such as mlock() */
-            uint32_t name;  /* for the policy, and to sort writes: neighbours count upwards */
+            uint32_t
+                page_id; /* the same whenever this page returns; its neighbours count upwards */
             union {
-                int seat;       /* active: its number in the policy's pool */
+                int pool_index; /* active: the policy's number for this frame */
                 uint32_t birth; /* prefetched: how many pages were made before it */
             };
         };
         struct { /* a page table */
             struct pagetable *owner;
             vaddr_t base;
-            pte_t **next;  /* for each entry, the next that maps the same frame... */
-            pte_t ***back; /* ...and the pointer that leads to this entry */
+            mapping_link *next;  /* for each entry, the next that maps the same frame... */
+            mapping_link **back; /* ...and which link leads to this entry: see rmap.h */
         } table;
         struct { /* part of the kernel's heap */
             void *free;
@@ -65,6 +69,7 @@ struct coremap {
     uint32_t length;
     uint32_t usable; /* frames that are not reserved */
     uint32_t free;
+    bool poisons_free_frames; /* so that a use after free shows */
 };
 
 extern struct coremap coremap;

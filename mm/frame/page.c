@@ -140,12 +140,12 @@ bool page_drop_prefetched(bool stale_only)
 
 /* ---- Allocating ---- */
 
-struct frame *page_alloc(uint32_t name)
+struct frame *page_alloc(uint32_t page_id)
 {
     if ((pages.total == pages.limit || coremap.free == 0) && !page_drop_inactive())
         return NULL;
     struct frame *frame = coremap_take_any(PAGE_NEW);
-    frame->name = name;
+    frame->page_id = page_id;
     births++;
     counters.page_loads++;
     counters.frames_peak = max(counters.frames_peak, ++pages.total);
@@ -187,6 +187,9 @@ void page_clear_entry(pte_t *pte)
         page_settle(frame);
 }
 
+/* There are three ways to share a page: through a file, by mapping its frame, and by naming
+ * its slot.  The last is a process that was forked while the page was out, and has yet to
+ * fault on it.  It will look in the swap cache, and must find the page unchanged. */
 bool page_is_exclusive(const struct frame *frame)
 {
     bool shares_frame = frame->mappings && rmap_next(frame->mappings);

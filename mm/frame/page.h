@@ -30,7 +30,7 @@ struct page_counts {
     uint32_t total; /* in any state */
     uint32_t active, leaving, inactive, prefetched;
     uint32_t busy, pins;
-    uint32_t promised;       /* to mlock(), whether or not they are in memory yet */
+    uint32_t lock_reserve;   /* frames set aside for locked pages, present or not */
     uint32_t prefetch_waste; /* prefetched pages that were never used */
 };
 
@@ -45,8 +45,8 @@ static inline uint32_t page_frames_ready(void)
     return min(pages.limit - pages.total, coremap.free) + pages.inactive;
 }
 
-/* A frame for the page NAME, with stale contents; NULL if none is ready. */
-struct frame *page_alloc(uint32_t name);
+/* A frame for the page PAGE_ID, with stale contents; NULL if none is ready. */
+struct frame *page_alloc(uint32_t page_id);
 
 /* Free the frame of the oldest inactive page, or of the oldest prefetched one
  * (if STALE_ONLY, provided that it has waited long).  False if there is none. */

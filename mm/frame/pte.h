@@ -17,7 +17,7 @@
  *
  * An empty entry says "ask the region": the page is zeros, or in an object.
  * A resident entry normally has P set.  It does not under PROT_NONE, or when
- * exact=on wants the next reference to trap.  There is no no-execute bit, so
+ * the page is hidden so that references trap.  There is no no-execute bit, so
  * whatever can be read can be run. */
 #pragma once
 

@@ -1,7 +1,7 @@
 /* The kernel's side of the replacement policy.
  *
- * Every active page has a seat in one pool, which the booted policy manages.
- * (The policy calls a seat a frame, but its number is not the frame's own.)
+ * The active pages form one pool, which the booted policy manages.  A policy
+ * numbers its frames from 0, so each has a pool index besides its own number.
  * This module answers the policy's questions from the coremap and the page
  * tables.  Nothing here sleeps. */
 #pragma once
@@ -14,6 +14,7 @@ struct policy_choice {
     const struct policy *policy;
     uint32_t values[POLICY_PARAMS_MAX];
     bool given[POLICY_PARAMS_MAX];
+    bool sees_every_reference; /* they all trap, so it need not rely on the A bit */
 };
 
 extern struct policy_choice policy_choice;
@@ -21,14 +22,14 @@ extern struct policy_choice policy_choice;
 /* The settings for a pool under the booted policy, less its machine and owner. */
 struct pool_config replace_config(int size, bool time_is_references);
 
-void replace_init(uint32_t seats);
+void replace_init(uint32_t size);
 void replace_insert(struct frame *frame);
 void replace_remove(struct frame *frame, bool evicted);
 void replace_touch(struct frame *frame); /* a reference that the kernel saw */
 void replace_advance(uint32_t ms);
 
-/* The frame in SEAT, or NULL. */
-struct frame *replace_frame_in(int seat);
+/* The frame at INDEX in the pool, or NULL. */
+struct frame *replace_frame_in(int index);
 
 /* What the caller of replace_pick() will accept, and will do for the policy. */
 struct victim_search {

@@ -1,16 +1,13 @@
 #include "mm/frame/rmap.h"
 
-#include "kernel/lib/options.h"
 #include "kernel/lib/x86.h"
-
-struct pagetable *pagetable_loaded;
 
 /* The TLB holds only present entries, and only of the loaded table. */
 static inline void pte_change(const struct pagetable *owner, pte_t *pte, pte_t value)
 {
     bool was_present = *pte & PTE_PRESENT;
     *pte = value;
-    if (was_present && !owner->flush_deferred && owner == pagetable_loaded)
+    if (was_present && !owner->flush_deferred && pagetable_is_loaded(owner))
         invlpg(pte_address(pte));
 }
 
@@ -21,12 +18,13 @@ void tlb_defer(struct pagetable *tables)
 
 void tlb_catch_up(struct pagetable *tables)
 {
-    if (tables->flush_deferred && tables == pagetable_loaded)
+    if (tables->flush_deferred && pagetable_is_loaded(tables))
         write_cr3(kernel_to_paddr(tables->directory));
     tables->flush_deferred = false;
 }
 
-static pte_t ***back_link(const pte_t *pte)
+/* Where PTE's table records which link leads to PTE: its frame's, or an earlier entry's. */
+static mapping_link **back_link(const pte_t *pte)
 {
     return &frame_holding(pte)->table.back[pte_index(pte)];
 }
@@ -34,7 +32,8 @@ static pte_t ***back_link(const pte_t *pte)
 static inline void chain_in(pte_t *pte, struct frame *frame)
 {
     const struct frame *table = frame_holding(pte);
-    pte_t **next = &table->table.next[pte_index(pte)], *first = frame->mappings;
+    mapping_link *next = &table->table.next[pte_index(pte)];
+    pte_t *first = frame->mappings;
     table->table.back[pte_index(pte)] = &frame->mappings;
     frame->mappings = pte;
     *next = first;
@@ -44,7 +43,8 @@ static inline void chain_in(pte_t *pte, struct frame *frame)
 
 static inline void chain_out(pte_t *pte)
 {
-    pte_t **back = *back_link(pte), *next = rmap_next(pte);
+    mapping_link *back = *back_link(pte);
+    pte_t *next = rmap_next(pte);
     *back = next;
     if (next)
         *back_link(next) = back;
@@ -70,7 +70,7 @@ void rmap_attach(pte_t *pte, struct frame *frame, pte_t rights)
         frame->locks++;
     if (++owner->resident > owner->resident_peak)
         owner->resident_peak = owner->resident;
-    if (options.alloc != ALLOC_GLOBAL)
+    if (owner->counts_sole)
         count_sole(frame, pte, 1);
 }
 
@@ -95,7 +95,7 @@ void rmap_detach(pte_t *pte, slot_t slot)
         frame->dirty = true;
     if (*pte & PTE_LOCKED)
         frame->locks--;
-    if (options.alloc != ALLOC_GLOBAL)
+    if (owner->counts_sole)
         count_sole(frame, pte, -1);
     chain_out(pte);
     owner->resident--;

@@ -7,27 +7,35 @@
  *   frame.mappings --> table A  [ | |pte| | ]      table B  [ |pte| | | ]
  *                      A's next [ | | * | | ] ---> B's next [ | 0 | | | ]
  *
+ * The second array points back, at the link that leads to each entry, so that an
+ * entry can leave the middle of a chain without a search.
+ *
  * Mapping a page thus never allocates, and nothing here sleeps or fails.
  *
  * Every change to a resident entry goes through this module, which keeps the
  * entry's A and D bits from being lost, and tells the TLB. */
 #pragma once
 
+#include "kernel/cpu.h"
 #include "mm/frame/coremap.h"
 
 /* One two-level table, and what is counted from its entries. */
 struct pagetable {
     pte_t *directory;
     uint32_t resident, resident_peak; /* entries that name a frame */
-    uint32_t sole;                    /* those whose frame is theirs alone; kept only for alloc= */
+    uint32_t sole;                    /* those whose frame is theirs alone... */
+    bool counts_sole;                 /* ...if anybody has asked for that count */
     uint32_t used;                    /* entries with PTE_USED */
     uint32_t run_ms;                  /* its process's virtual time */
     int pid;                          /* for messages */
     bool flush_deferred;
 };
 
-/* The one that CR3 names, or NULL for the kernel's own. */
-extern struct pagetable *pagetable_loaded;
+/* Is it the one that the MMU is using? */
+static inline bool pagetable_is_loaded(const struct pagetable *tables)
+{
+    return kernel_to_paddr(tables->directory) == cpu_directory;
+}
 
 static inline struct pagetable *pte_owner(const pte_t *pte)
 {

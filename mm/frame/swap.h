@@ -6,7 +6,7 @@
  * while it stays clean.  A dirty page always moves to a fresh slot, and so
  * pages that leave together lie together.
  *
- * Only swap_adopt() sleeps. */
+ * Nothing here sleeps. */
 #pragma once
 
 #include "mm/frame/cache.h"

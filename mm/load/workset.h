@@ -8,7 +8,7 @@
  * Nothing here sleeps. */
 #pragma once
 
-#include "mm/space/addrspace.h"
+#include "mm/load/load.h"
 
 /* SPACE has run for MS more milliseconds. */
 void workset_advance(struct addrspace *space, uint32_t ms);

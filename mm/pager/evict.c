@@ -1,11 +1,9 @@
 #include "mm/pager/evict.h"
 
 #include "kernel/lib/counters.h"
-#include "mm/frame/page.h"
-#include "mm/frame/replace.h"
-#include "mm/frame/swap.h"
+#include "mm/events.h"
+#include "mm/frame/frame.h"
 #include "mm/pager/pageio.h"
-#include "mm/watch/explain.h"
 
 /* The dirty pages of one round, which are written together. */
 struct batch {
@@ -17,13 +15,17 @@ struct batch {
     uint32_t slots_needed;
 };
 
+/* SLOTS_SPOKEN_FOR are those that the victims chosen so far will take. */
 static bool can_leave(struct frame *frame, uint32_t slots_spoken_for)
 {
     if (frame->state != PAGE_ACTIVE || frame->pins || frame->locks || frame_is_busy(frame) ||
         frame->failed)
         return false;
-    return swap_spare() > slots_spoken_for || frame->scheduled || !page_goes_to_swap(frame) ||
-           !frame_dirty(frame, false);
+    if (swap_spare() > slots_spoken_for)
+        return true;
+    /* Swap is full, so only a page that needs no new slot can go. */
+    bool has_slot_coming = frame->scheduled;
+    return has_slot_coming || !page_goes_to_swap(frame) || !frame_dirty(frame, false);
 }
 
 bool evict_is_possible(struct frame *frame)
@@ -42,7 +44,7 @@ static void unmap_everywhere(struct frame *frame)
     }
 }
 
-/* Keeps the batch in order of name, so that neighbouring pages get neighbouring slots. */
+/* Keeps the batch in order of page id, so that neighbouring pages get neighbouring slots. */
 static void batch_add_dirty(struct batch *batch, struct frame *frame)
 {
     if (frame->scheduled)
@@ -50,7 +52,7 @@ static void batch_add_dirty(struct batch *batch, struct frame *frame)
     frame->scheduled = true;
     batch->slots_needed += page_goes_to_swap(frame);
     int at = batch->dirty_count++;
-    for (; at > 0 && batch->dirty[at - 1]->name > frame->name; at--)
+    for (; at > 0 && batch->dirty[at - 1]->page_id > frame->page_id; at--)
         batch->dirty[at] = batch->dirty[at - 1];
     batch->dirty[at] = frame;
 }
@@ -58,7 +60,7 @@ static void batch_add_dirty(struct batch *batch, struct frame *frame)
 static void batch_add_victim(struct batch *batch, struct frame *frame, bool by_policy)
 {
     bool dirty = frame_dirty(frame, false);
-    explain_victim(frame, dirty, by_policy);
+    event_page_evicted(frame, dirty, by_policy);
     counters.evictions++;
     page_deactivate(frame);
     if (dirty) {

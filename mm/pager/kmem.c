@@ -2,7 +2,7 @@
 
 #include "kernel/lib/options.h"
 #include "kernel/lib/string.h"
-#include "mm/frame/page.h"
+#include "mm/frame/frame.h"
 #include "mm/pager/evict.h"
 #include "mm/pager/pageio.h"
 #include "mm/pager/pageout.h"
@@ -14,7 +14,7 @@ enum { RUN_ATTEMPTS = 8 };
 
 static bool may_take(uint32_t count)
 {
-    return coremap.free + pages.total >= count + pages.promised + FRAMES_MIN;
+    return coremap.free + pages.total >= count + pages.lock_reserve + FRAMES_MIN;
 }
 
 struct frame *kmem_take_frame(enum frame_state state)

@@ -2,7 +2,7 @@
  *
  * It is never paged, and does not count against frames=.  Taking it may evict
  * pages, so every allocation may sleep.  It fails, with NULL, rather than leave
- * programs fewer frames than they were promised. */
+ * too few frames for programs to run in, and for the pages that they have locked. */
 #pragma once
 
 #include "mm/frame/coremap.h"

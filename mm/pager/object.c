@@ -2,9 +2,7 @@
 
 #include "kernel/lib/counters.h"
 #include "kernel/lib/string.h"
-#include "mm/frame/page.h"
-#include "mm/frame/replace.h"
-#include "mm/frame/swap.h"
+#include "mm/frame/frame.h"
 #include "mm/pager/evict.h"
 #include "mm/pager/pageio.h"
 #include "mm/pager/pageout.h"
@@ -17,7 +15,8 @@ static void set_size(struct object *object, uint32_t size)
 
 void object_init(struct object *object, const struct pager *pager, uint32_t size, const char *label)
 {
-    *object = (struct object){.pager = pager, .first_name = cache_fresh_name(), .label = label};
+    *object =
+        (struct object){.pager = pager, .first_page_id = cache_fresh_page_ids(), .label = label};
     set_size(object, size);
 }
 
@@ -40,7 +39,7 @@ static int find_or_make(struct fetch *fetch)
 {
     struct frame *frame = cache_find(fetch->key.object, fetch->key.index);
     if (!frame) {
-        if (!(frame = page_alloc(fetch->key.name)))
+        if (!(frame = page_alloc(fetch->key.page_id)))
             return pageout_await_frame() ? -EAGAIN : -ENOMEM;
         page_cache(frame, fetch->key);
         pageout_check();
@@ -93,7 +92,7 @@ static int fetch_patiently(struct fetch *fetch)
 int object_reserve_blocks(struct frame *frame)
 {
     struct object *object = frame->object;
-    while (object && frame->object == object && !frame->has_room) {
+    while (object && frame->object == object && !frame->blocks_reserved) {
         uint32_t size = object_size(object);
         struct page_home home = {0};
         int error = object->pager->locate(object, frame->index, true, &home);
@@ -101,7 +100,7 @@ int object_reserve_blocks(struct frame *frame)
             frame->dirty = true;
         if (error)
             return error;
-        frame->has_room = size == object_size(object);
+        frame->blocks_reserved = size == object_size(object);
     }
     return 0;
 }
@@ -201,7 +200,7 @@ static void grow(struct object *object, uint32_t size)
     if (last) {
         uint32_t added = min(size - object_size(object), PAGE_SIZE - object->tail);
         memset((char *)frame_data(last) + object->tail, 0, added);
-        last->has_room = false;
+        last->blocks_reserved = false;
         for_each_mapping (pte, last)
             rmap_set_rights(pte, *pte & PTE_RIGHTS & ~PTE_WRITABLE);
     }

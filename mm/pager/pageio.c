@@ -3,9 +3,7 @@
 #include "kernel/lib/counters.h"
 #include "kernel/lib/sleep.h"
 #include "kernel/lib/string.h"
-#include "mm/frame/page.h"
-#include "mm/frame/rmap.h"
-#include "mm/frame/swap.h"
+#include "mm/frame/frame.h"
 
 /* One disk request.  They are set aside in advance, since they are most needed
  * when no memory is left. */

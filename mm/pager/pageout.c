@@ -2,12 +2,12 @@
 
 #include "kernel/lib/options.h"
 #include "kernel/lib/sleep.h"
-#include "mm/frame/page.h"
+#include "mm/events.h"
+#include "mm/frame/frame.h"
 #include "mm/pager/evict.h"
 #include "mm/pager/pageio.h"
 
 struct watermarks watermarks = {.batch = 1};
-struct pagetable *(*pageout_preferred_loser)(void);
 
 static struct list idle_daemon = EMPTY_LIST(idle_daemon);
 static bool found_nothing; /* so the daemon rests until somebody else has evicted a page */
@@ -16,9 +16,7 @@ static bool found_nothing; /* so the daemon rests until somebody else has evicte
 static bool reclaim(void)
 {
     int count = options.pageout ? watermarks.batch : 1;
-    struct pagetable *loser = pageout_preferred_loser ? pageout_preferred_loser() : NULL;
-    found_nothing = !page_drop_prefetched(true) &&
-                    !(loser && evict_by_policy(count, loser, true)) &&
+    found_nothing = !page_drop_prefetched(true) && !event_frames_are_short(count) &&
                     !evict_by_policy(count, NULL, true);
     return !found_nothing;
 }
@@ -28,7 +26,7 @@ static uint32_t frames_ready_soon(void)
     return page_frames_ready() + pages.leaving;
 }
 
-static void page_daemon(void)
+void page_daemon(void)
 {
     for (;;) {
         sleep_on(&idle_daemon);
@@ -43,7 +41,6 @@ void pageout_init(void)
     if (options.pageout) {
         watermarks.low = 2 * watermarks.batch;
         watermarks.high = 3 * watermarks.batch;
-        thread_start_daemon("pageout", page_daemon);
     }
 }
 
@@ -61,14 +58,14 @@ int pageout_make_room(void)
         pageio_await_any();
     else if (page_drop_prefetched(false))
         return -EAGAIN;
-    else if (pages.pins > 0 && !thread_is_doomed())
+    else if (pages.pins > 0 && !thread_is_killed())
         sleep_one_tick(); /* a pin is brief: its holder does not wait for frames */
     else
         return -ENOMEM;
     return -EAGAIN;
 }
 
-LANDMARK bool pageout_await_frame(void)
+NOT_INLINED bool pageout_await_frame(void)
 {
     while (page_frames_ready() == 0)
         if (pageout_make_room() == -ENOMEM)

@@ -16,10 +16,10 @@ struct watermarks {
 
 extern struct watermarks watermarks;
 
-/* If set, names the process that should lose pages first: see share.h. */
-extern struct pagetable *(*pageout_preferred_loser)(void);
-
 void pageout_init(void);
+
+/* What the daemon's thread runs. */
+_Noreturn void page_daemon(void);
 
 /* Called after frames were taken: wakes the daemon if they are getting scarce. */
 void pageout_check(void);

@@ -3,8 +3,7 @@
 #include "kernel/lib/counters.h"
 #include "kernel/lib/options.h"
 #include "kernel/lib/string.h"
-#include "mm/frame/page.h"
-#include "mm/frame/swap.h"
+#include "mm/frame/frame.h"
 #include "mm/pager/pageio.h"
 #include "mm/pager/pageout.h"
 
@@ -33,7 +32,7 @@ static int prefetch_page(const struct page_source *source, uint32_t position)
         return 0;
     if (!is_missing(source, position, &key)) /* is_on_disk() may have slept */
         return 0;
-    struct frame *frame = page_alloc(key.name);
+    struct frame *frame = page_alloc(key.page_id);
     if (!frame)
         return -ENOMEM;
     page_cache(frame, key);

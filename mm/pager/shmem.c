@@ -1,6 +1,6 @@
 #include "mm/pager/shmem.h"
 
-#include "mm/frame/swap.h"
+#include "mm/frame/frame.h"
 #include "mm/pager/kmem.h"
 #include "mm/pager/object.h"
 

@@ -1,13 +1,10 @@
 #include "mm/space/addrspace.h"
 
-#include "kernel/lib/options.h"
 #include "kernel/lib/string.h"
-#include "mm/frame/page.h"
-#include "mm/frame/swap.h"
-#include "mm/pager/kmem.h"
+#include "mm/events.h"
+#include "mm/pager/pager.h"
 #include "mm/space/progress.h"
 #include "mm/space/region.h"
-#include "mm/watch/refs.h"
 
 struct list all_spaces = EMPTY_LIST(all_spaces);
 
@@ -24,9 +21,14 @@ struct addrspace *addrspace_create(const struct addrspace *limits_from)
         kfree(space);
         return NULL;
     }
+    if (event_space_made(space) != 0) {
+        pagetable_destroy(&space->tables);
+        kfree(space);
+        return NULL;
+    }
     memcpy(space->limits, limits_from ? limits_from->limits : first_limits, sizeof space->limits);
     space->users = 1;
-    space->first_name = cache_fresh_name();
+    space->first_page_id = cache_fresh_page_ids();
     list_push_back(&all_spaces, &space->link);
     return space;
 }
@@ -36,23 +38,23 @@ void addrspace_put(struct addrspace *space)
     if (--space->users > 0)
         return;
     progress_release(space);
-    refs_close(space);
     pagetable_unload(&space->tables);
     while (space->regions)
         range_unmap(space, space->regions->start, space->regions->end);
     list_remove(&space->link);
+    event_space_ends(space);
     pagetable_destroy(&space->tables);
     kfree(space);
 }
 
 /* Makes the child's entry name the same frame or slot as the parent's.  A
  * private page becomes read-only in both, and the first to write gets a copy. */
-static void share_entry(const struct region *region, pte_t *parent, pte_t *child)
+static void share_entry(const struct region *region, pte_t *parent, pte_t *child, bool hidden)
 {
     if (*parent & PTE_RESIDENT) {
         if (!(region->flags & REGION_SHARED) && *parent & PTE_WRITABLE)
             rmap_set_rights(parent, *parent & PTE_RIGHTS & ~PTE_WRITABLE);
-        pte_t usable = options.exact ? 0 : *parent & (PTE_PRESENT | PTE_WRITABLE);
+        pte_t usable = hidden ? 0 : *parent & (PTE_PRESENT | PTE_WRITABLE);
         rmap_attach(child, frame_at(*parent),
                     usable | (region->flags & REGION_LOCKED ? PTE_LOCKED : 0));
     } else if (*parent & PTE_SWAPPED) {
@@ -63,8 +65,8 @@ static void share_entry(const struct region *region, pte_t *parent, pte_t *child
 
 static int copy_region(struct addrspace *parent, struct addrspace *child, struct region region)
 {
-    region.flags &= ~(REGION_LOCKED | REGION_POOL);
-    if (child->lock_future)
+    region.flags &= ~(REGION_LOCKED | REGION_MANAGED);
+    if (child->loaded_whole)
         region.flags |= REGION_LOCKED;
     int error = region_define(child, &region);
 
@@ -72,7 +74,7 @@ static int copy_region(struct addrspace *parent, struct addrspace *child, struct
     for (pte_t *pte; !error && (pte = pagetable_next(&parent->tables, &address, region.end));) {
         pte_t *copy = pagetable_ensure(&child->tables, address - PAGE_SIZE);
         if (copy) /* that may have slept, and only now is the parent's entry read */
-            share_entry(&region, pte, copy);
+            share_entry(&region, pte, copy, child->hides_pages);
         else
             error = -ENOMEM;
     }
@@ -86,7 +88,7 @@ FAST_PATH struct addrspace *addrspace_copy(struct addrspace *parent)
         return NULL;
     child->heap_start = parent->heap_start;
     child->heap_end = parent->heap_end;
-    child->lock_future = options.paging == PAGING_PURE;
+    child->loaded_whole = parent->loaded_whole;
 
     int error = 0;
     tlb_defer(&parent->tables);

@@ -32,9 +32,6 @@ struct limit {
     uint32_t soft, hard;
 };
 
-/* Why a space's process is not asking for the CPU, paging aside. */
-enum waiting { NOT_WAITING, WAITING_FOR_EVENT, WAITING_FOR_CHILD, WAITING_FOR_FRAMES };
-
 struct addrspace {
     struct pagetable tables;
     struct region *regions;
@@ -42,32 +39,23 @@ struct addrspace {
     uint32_t size, locked; /* pages in all regions, and in locked ones */
     vaddr_t heap_start, heap_end;
     struct limit limits[LIMIT_COUNT];
-    bool lock_future; /* new regions are locked */
-    int users;        /* more than one only during vfork() */
-    enum waiting waiting;
-    uint32_t first_name; /* of its private pages: see struct frame */
+    bool lock_future;       /* new regions are locked */
+    int users;              /* more than one only during vfork() */
+    uint32_t first_page_id; /* of its private pages: see struct frame */
     struct list link;
+    struct streams streams; /* its recent faults, for prefetching */
+    struct {
+        uint32_t registers, stalls;
+    } progress; /* see progress.h */
 
-    struct streams streams;
-    struct refs_pool *pool;
-    struct {
-        uint32_t signature, stalls;
-    } progress;
-    struct {
-        vaddr_t pages[6];
-        uint32_t next;
-    } exact;
-    struct {
-        uint32_t last, window_start;
-    } workset;
-    struct {
-        uint32_t frames, wanted;
-        uint32_t faults, fault_rate, rated_at;
-    } share;
-    struct {
-        bool suspended, yielded;
-        uint32_t since;
-    } load;
+    /* Ordinarily all false.  Whoever hears event_space_made() may set them. */
+    bool hides_pages;  /* resident entries are kept invalid, so that references fault */
+    bool maps_singly;  /* a fault maps its own page, and none of the neighbours */
+    bool loaded_whole; /* every region is locked for good, whatever the limits say */
+
+    /* The records of mm/load/ and mm/watch/.  The core never looks inside. */
+    struct load *load;
+    struct watch *watch;
 };
 
 extern struct list all_spaces;
@@ -84,9 +72,10 @@ struct addrspace *addrspace_create(const struct addrspace *limits_from);
 struct addrspace *addrspace_copy(struct addrspace *parent); /* copy-on-write */
 void addrspace_put(struct addrspace *space);                /* the last user destroys it */
 
-static inline void addrspace_switch(struct addrspace *space)
+/* What CR3 must hold for a thread to run in SPACE. */
+static inline paddr_t addrspace_directory(const struct addrspace *space)
 {
-    pagetable_load(&space->tables);
+    return kernel_to_paddr(space->tables.directory);
 }
 
 /* OBJECT has shrunk: drops the private copies of its lost pages, everywhere. */

@@ -1,14 +1,14 @@
 #include "mm/space/pagetable.h"
 
 #include "kernel/lib/x86.h"
-#include "mm/pager/kmap.h"
-#include "mm/pager/kmem.h"
+#include "mm/pager/pager.h"
 
 int pagetable_init(struct pagetable *tables)
 {
     struct frame *frame = kmem_take_frame(FRAME_KERNEL);
     if (!frame)
         return -ENOMEM;
+    frame->table.owner = tables;
     tables->directory = frame_data(frame);
     frame_data_copy(tables->directory, kernel_directory);
     return 0;
@@ -58,7 +58,7 @@ void pagetable_free_table(struct pagetable *tables, vaddr_t address)
         return;
     struct frame *table = frame_at(*directory_entry);
     *directory_entry = 0;
-    if (tables == pagetable_loaded && !tables->flush_deferred)
+    if (pagetable_is_loaded(tables) && !tables->flush_deferred)
         invlpg(address); /* the CPU also caches directory entries */
     coremap_give_back(frame_holding(table->table.next));
     coremap_give_back(frame_holding(table->table.back));
@@ -70,15 +70,13 @@ void pagetable_destroy(struct pagetable *tables)
     coremap_give_back(frame_holding(tables->directory));
 }
 
-void pagetable_load(struct pagetable *tables)
+struct pagetable *pagetable_loaded(void)
 {
-    if (tables != pagetable_loaded)
-        write_cr3(kernel_to_paddr(tables ? tables->directory : kernel_directory));
-    pagetable_loaded = tables;
+    return frame_at(cpu_directory)->table.owner;
 }
 
 void pagetable_unload(struct pagetable *tables)
 {
-    if (tables == pagetable_loaded)
-        pagetable_load(NULL);
+    if (pagetable_is_loaded(tables))
+        cpu_load_directory(kernel_to_paddr(kernel_directory));
 }

@@ -46,8 +46,8 @@ static inline pte_t *pagetable_next(const struct pagetable *tables, vaddr_t *add
 void pagetable_free_table(struct pagetable *tables, vaddr_t address);
 void pagetable_destroy(struct pagetable *tables); /* all that is left is the directory */
 
-/* Makes the MMU use TABLES. */
-void pagetable_load(struct pagetable *tables);
+/* The one that the MMU is using, or NULL for the kernel's own. */
+struct pagetable *pagetable_loaded(void);
 
 /* Must come before TABLES are taken apart: the MMU may walk whatever is loaded, at any time. */
 void pagetable_unload(struct pagetable *tables);

@@ -1,10 +1,7 @@
 #include "mm/space/region.h"
 
 #include "kernel/lib/options.h"
-#include "mm/frame/page.h"
-#include "mm/frame/swap.h"
-#include "mm/pager/kmem.h"
-#include "mm/pager/object.h"
+#include "mm/pager/pager.h"
 
 enum { INVLPG_PAGES_MAX = 16 }; /* beyond this, one flush of the whole TLB is cheaper */
 
@@ -43,28 +40,34 @@ vaddr_t range_find_room(const struct addrspace *space, vaddr_t hint, uint32_t si
 
 pte_t region_rights(const struct region *region, const struct frame *frame)
 {
-    pte_t rights = region->flags & (REGION_LOCKED | REGION_POOL) ? PTE_LOCKED : 0;
+    pte_t rights = region->flags & (REGION_LOCKED | REGION_MANAGED) ? PTE_LOCKED : 0;
     if (region->prot != PROT_NONE)
         rights |= PTE_PRESENT;
     if (region->prot & PROT_WRITE &&
-        (region->flags & REGION_SHARED ? frame->has_room || page_goes_to_swap(frame)
+        (region->flags & REGION_SHARED ? frame->blocks_reserved || page_goes_to_swap(frame)
                                        : page_is_exclusive(frame)))
         rights |= PTE_WRITABLE;
     return rights;
 }
 
-bool region_hides_pages(const struct region *region)
+bool region_hides_pages(const struct addrspace *space, const struct region *region)
 {
-    return options.exact || region->flags & REGION_POOL;
+    return space->hides_pages || region->flags & REGION_MANAGED;
+}
+
+/* An entry loses at once what its region no longer allows.  But what may it gain at once? */
+static pte_t rights_without_fault(const struct addrspace *space, const struct region *region)
+{
+    if (region->flags & REGION_MANAGED)
+        return 0; /* not even a lock: its manager may just have let the page go */
+    return space->hides_pages ? PTE_LOCKED : PTE_RIGHTS; /* a hidden page stays hidden */
 }
 
 void region_refresh_entries(struct addrspace *space, const struct region *region)
 {
     if (region_pages(region) > INVLPG_PAGES_MAX)
         tlb_defer(&space->tables);
-    pte_t may_gain = region_hides_pages(region) ? PTE_LOCKED : PTE_RIGHTS;
-    if (region->flags & REGION_POOL)
-        may_gain = 0; /* a page that has lost its seat must not be locked again */
+    pte_t may_gain = rights_without_fault(space, region);
     vaddr_t address = region->start;
     for (pte_t *pte; (pte = pagetable_next(&space->tables, &address, region->end));)
         if (*pte & PTE_RESIDENT)
@@ -88,8 +91,8 @@ bool region_key_at(const struct addrspace *space, const struct region *region, v
 {
     pte_t *found = pagetable_find(&space->tables, address), pte = found ? *found : 0;
     if (pte & PTE_SWAPPED)
-        *key =
-            (struct page_key){&swap.object, pte_slot(pte), space->first_name + address / PAGE_SIZE};
+        *key = (struct page_key){&swap.object, pte_slot(pte),
+                                 space->first_page_id + address / PAGE_SIZE};
     else if (region->object && !(pte & PTE_RESIDENT))
         *key = page_key(region->object, region_index(region, address));
     else
@@ -122,18 +125,19 @@ static void count_pages(struct addrspace *space, const struct region *region, in
     space->size += change;
     if (region->flags & REGION_LOCKED) {
         space->locked += change;
-        pages.promised += change;
+        pages.lock_reserve += change;
     }
 }
 
-/* Half of the frames can be locked; under paging=pure, all but a few for file I/O. */
+/* Half of the frames can be locked; for spaces that are loaded whole, all but a few for file I/O.
+ */
 bool region_may_lock(const struct addrspace *space, uint32_t count)
 {
     uint32_t frames = min(pages.limit, pages.total + coremap.free);
-    if (pages.promised + count + FRAMES_MIN > frames)
+    if (pages.lock_reserve + count + FRAMES_MIN > frames)
         return count == 0;
-    return options.paging == PAGING_PURE ||
-           (pages.promised + count <= frames / 2 &&
+    return space->loaded_whole ||
+           (pages.lock_reserve + count <= frames / 2 &&
             space->locked + count <= space->limits[LIMIT_LOCKED].soft / PAGE_SIZE);
 }
 
@@ -211,7 +215,7 @@ static void region_destroy(struct addrspace *space, struct region *region)
     kfree(region);
 }
 
-LANDMARK int range_unmap(struct addrspace *space, vaddr_t start, vaddr_t end)
+NOT_INLINED int range_unmap(struct addrspace *space, vaddr_t start, vaddr_t end)
 {
     int error = range_split(space, start, end);
     if (error)

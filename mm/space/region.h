@@ -44,8 +44,8 @@ void region_set_locked(struct addrspace *space, struct region *region, bool lock
 /* What REGION allows an entry that maps FRAME, short of a fault. */
 pte_t region_rights(const struct region *region, const struct frame *frame);
 
-/* Are its entries kept invalid, so that every reference faults?  See exact.h and refs.h. */
-bool region_hides_pages(const struct region *region);
+/* Are its entries kept invalid, so that every reference faults? */
+bool region_hides_pages(const struct addrspace *space, const struct region *region);
 
 /* Brings the entries of REGION into line with a change to it. */
 void region_refresh_entries(struct addrspace *space, const struct region *region);

@@ -17,7 +17,7 @@ enum region_flag {
     REGION_HEAP = 1 << 3,
     REGION_LOCKED = 1 << 4,
     REGION_SEGMENT = 1 << 5, /* attached by shmat() */
-    REGION_POOL = 1 << 6,    /* served by a private pool: see refs.h */
+    REGION_MANAGED = 1 << 6, /* its maker chooses its victims: pages are hidden, and locked */
 };
 
 struct region {

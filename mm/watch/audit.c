@@ -1,13 +1,7 @@
 #include "mm/watch/audit.h"
 
-#include "kernel/lib/options.h"
 #include "kernel/lib/x86.h"
-#include "mm/frame/page.h"
-#include "mm/frame/replace.h"
-#include "mm/frame/swap.h"
-#include "mm/pager/shmem.h"
-#include "mm/space/progress.h"
-#include "mm/space/region.h"
+#include "mm/space/space.h"
 
 enum { REST_PER_AUDIT = 20 };
 
@@ -67,7 +61,7 @@ static uint32_t audit_space(const struct addrspace *space)
     if (resident != space->tables.resident)
         panic("broken invariant: process %d has %u resident entries, but counts %u",
               space->tables.pid, resident, space->tables.resident);
-    if (options.alloc != ALLOC_GLOBAL && sole != space->tables.sole)
+    if (space->tables.counts_sole && sole != space->tables.sole)
         panic("broken invariant: process %d has %u frames of its own, but is charged for %u",
               space->tables.pid, sole, space->tables.sole);
     return resident;
@@ -90,8 +84,8 @@ static uint32_t audit_page(struct frame *frame)
            "an object's page is in the cache", frame, frame->mappings);
     expect(frame->object || mappings || frame->pins || locks || frame_is_busy(frame),
            "a page can be reached", frame, NULL);
-    expect(frame->state != PAGE_ACTIVE || replace_frame_in(frame->seat) == frame,
-           "an active page has its seat in the policy's pool", frame, frame->mappings);
+    expect(frame->state != PAGE_ACTIVE || replace_frame_in(frame->pool_index) == frame,
+           "an active page is in the policy's pool", frame, frame->mappings);
     expect(frame->state != PAGE_LEAVING || frame->writing, "a leaving page is being written", frame,
            NULL);
     expect(frame->state != PAGE_INACTIVE || !(frame->dirty || frame->pins || frame_is_busy(frame)),
@@ -117,16 +111,16 @@ static void audit_coremap(uint32_t resident_entries)
             total++;
         }
     }
-    uint32_t seated = 0;
-    for (uint32_t seat = 0; seat < pages.limit; seat++)
-        seated += replace_frame_in(seat) != NULL;
+    uint32_t in_pool = 0;
+    for (uint32_t index = 0; index < pages.limit; index++)
+        in_pool += replace_frame_in(index) != NULL;
 
     expect(total <= pages.limit, "frames= bounds the pages in memory", NULL, NULL);
     expect_count("resident entries", resident_entries, mappings);
     expect_count("free frames", in_state[FRAME_FREE], coremap.free);
     expect_count("pages", total, pages.total);
     expect_count("active pages", in_state[PAGE_ACTIVE], pages.active);
-    expect_count("pages in the policy's pool", seated, pages.active);
+    expect_count("pages in the policy's pool", in_pool, pages.active);
     expect_count("leaving pages", in_state[PAGE_LEAVING], pages.leaving);
     expect_count("inactive pages", in_state[PAGE_INACTIVE], pages.inactive);
     expect_count("prefetched pages", in_state[PAGE_PREFETCHED], pages.prefetched);

@@ -1,8 +1,8 @@
 #include "mm/watch/exact.h"
 
 #include "kernel/lib/counters.h"
-#include "mm/frame/replace.h"
-#include "mm/space/addrspace.h"
+#include "mm/space/space.h"
+#include "mm/watch/watch.h"
 
 void (*exact_observer)(const struct fault *fault);
 
@@ -15,11 +15,11 @@ void exact_hide(struct addrspace *space, vaddr_t address)
 
 static void keep_valid(struct addrspace *space, vaddr_t page)
 {
-    for (size_t i = 0; i < LENGTH(space->exact.pages); i++)
-        if (space->exact.pages[i] == page)
+    for (size_t i = 0; i < LENGTH(space->watch->exact.pages); i++)
+        if (space->watch->exact.pages[i] == page)
             return;
-    vaddr_t *oldest = &space->exact.pages[space->exact.next];
-    space->exact.next = (space->exact.next + 1) % LENGTH(space->exact.pages);
+    vaddr_t *oldest = &space->watch->exact.pages[space->watch->exact.next];
+    space->watch->exact.next = (space->watch->exact.next + 1) % LENGTH(space->watch->exact.pages);
     exact_hide(space, *oldest);
     *oldest = page;
 }
@@ -35,7 +35,7 @@ void exact_admit(const struct fault *fault)
     counters.exact_traps += fault->kind == FAULT_REVALIDATE;
     if (exact_observer)
         exact_observer(fault);
-    if (fault->region->flags & REGION_POOL)
+    if (fault->region->flags & REGION_MANAGED)
         return; /* it has a stricter rule of its own */
     if (!fault->write)
         rmap_set_rights(fault->pte, *fault->pte & PTE_RIGHTS & ~PTE_WRITABLE);

@@ -3,10 +3,8 @@
 #include "kernel/lib/format.h"
 #include "kernel/lib/options.h"
 #include "mm/fault.h"
-#include "mm/frame/replace.h"
-#include "mm/frame/swap.h"
-#include "mm/space/addrspace.h"
-#include "mm/space/region.h"
+#include "mm/load/load.h"
+#include "mm/space/space.h"
 
 static bool is_of_interest(const struct pagetable *tables)
 {
@@ -93,7 +91,7 @@ static bool is_victim_of_interest(const struct frame *frame)
     for_each_mapping (pte, frame)
         if (is_of_interest(pte_owner(pte)))
             return true;
-    return is_of_interest(pagetable_loaded);
+    return is_of_interest(pagetable_loaded());
 }
 
 static void add_victim(struct text *text, const struct frame *frame)
@@ -117,10 +115,10 @@ static void add_reason(struct text *text, const struct frame *frame, bool by_pol
     if (by_policy && policy->needs_future) /* see replace_init() */
         policy = policy_find("clock");
 
-    if (by_policy || (region && region->flags & REGION_POOL))
+    if (by_policy || (region && region->flags & REGION_MANAGED))
         text_add(text, "%s chose it, as %s", policy->name,
                  policy->reason ? policy->reason : "it saw fit");
-    else if (space && space->load.suspended)
+    else if (space && space->load->suspended)
         text_add(text, "load control has suspended the process");
     else
         text_add(text, "the program or the kernel asked for this very frame");
@@ -135,7 +133,7 @@ static const char *what_is_written(const struct frame *frame, bool dirty)
 
 void explain_victim(const struct frame *frame, bool dirty, bool by_policy)
 {
-    if (!options.explain || !is_victim_of_interest(frame))
+    if (!is_victim_of_interest(frame))
         return;
     char story[300];
     struct text text = TEXT_IN(story);

@@ -1,17 +1,10 @@
 #include "mm/watch/refs.h"
 
-#include "mm/frame/page.h"
-#include "mm/frame/replace.h"
-#include "mm/frame/swap.h"
 #include "mm/mapping.h"
-#include "mm/pager/evict.h"
-#include "mm/pager/kmem.h"
-#include "mm/pager/pageio.h"
-#include "mm/space/progress.h"
-#include "mm/space/region.h"
+#include "mm/space/space.h"
 #include "mm/watch/exact.h"
 
-struct refs_pool {
+struct exercise {
     struct addrspace *space;
     vaddr_t start, end;
     int size;
@@ -24,70 +17,70 @@ struct refs_pool {
     struct refs_report report; /* which is also the record of what is where */
 };
 
-static pte_t *entry_in(const struct refs_pool *self, int seat)
+static pte_t *entry_in(const struct exercise *self, int index)
 {
-    int page = self->report.frames[seat].page;
+    int page = self->report.frames[index].page;
     pte_t *pte = pagetable_find(&self->space->tables, self->start + page * PAGE_SIZE);
     return page != REFS_NO_PAGE && pte && *pte & PTE_RESIDENT ? pte : NULL;
 }
 
 /* ---- The policy's questions ---- */
 
-static bool is_evictable(void *owner, int seat)
+static bool is_evictable(void *owner, int index)
 {
-    (void)owner, (void)seat;
+    (void)owner, (void)index;
     return true;
 }
 
-static bool is_referenced(void *owner, int seat, bool clear)
+static bool is_referenced(void *owner, int index, bool clear)
 {
-    uint8_t *bit = &((struct refs_pool *)owner)->report.frames[seat].referenced;
+    uint8_t *bit = &((struct exercise *)owner)->report.frames[index].referenced;
     bool was_set = *bit;
     *bit = was_set && !clear;
     return was_set;
 }
 
-static bool is_dirty(void *owner, int seat)
+static bool is_dirty(void *owner, int index)
 {
-    pte_t *pte = entry_in(owner, seat);
+    pte_t *pte = entry_in(owner, index);
     return pte && frame_dirty(frame_at(*pte), false);
 }
 
-static void schedule_write(void *owner, int seat)
+static void schedule_write(void *owner, int index)
 {
-    ((struct refs_pool *)owner)->scheduled[seat] = true;
+    ((struct exercise *)owner)->scheduled[index] = true;
 }
 
-static uint32_t page_name(void *owner, int seat)
+static uint32_t page_id(void *owner, int index)
 {
-    return ((struct refs_pool *)owner)->report.frames[seat].page;
+    return ((struct exercise *)owner)->report.frames[index].page;
 }
 
-static uint32_t owner_time(void *owner, int seat)
+static uint32_t owner_time(void *owner, int index)
 {
-    (void)seat;
-    return ((struct refs_pool *)owner)->report.references;
+    (void)index;
+    return ((struct exercise *)owner)->report.references;
 }
 
-static uint32_t next_use(void *owner, int seat)
+static uint32_t next_use(void *owner, int index)
 {
-    return ((struct refs_pool *)owner)->next_use[seat];
+    return ((struct exercise *)owner)->next_use[index];
 }
 
 static const struct pool_machine machine = {is_evictable, is_referenced, is_dirty, schedule_write,
-                                            page_name,    owner_time,    next_use};
+                                            page_id,      owner_time,    next_use};
 
 /* ---- One reference ---- */
 
-static int find_seat(const struct refs_pool *self, int page)
+static int find_index(const struct exercise *self, int page)
 {
-    for (int seat = 0; seat < self->size; seat++)
-        if (self->report.frames[seat].page == page)
-            return seat;
+    for (int index = 0; index < self->size; index++)
+        if (self->report.frames[index].page == page)
+            return index;
     return NO_FRAME;
 }
 
-static uint32_t look_ahead(const struct refs_pool *self, int page)
+static uint32_t look_ahead(const struct exercise *self, int page)
 {
     for (uint32_t time = self->report.references + 1; time < self->future_length; time++)
         if (self->future[time] == page)
@@ -95,17 +88,17 @@ static uint32_t look_ahead(const struct refs_pool *self, int page)
     return UINT32_MAX;
 }
 
-static int evict_victim(struct refs_pool *self, struct fault *fault)
+static int evict_victim(struct exercise *self, struct fault *fault)
 {
-    int seat = pool_pick(self->pool);
-    if (seat == NO_FRAME || !pool_holds(self->pool, seat))
-        panic("policy %s picked its frame %d of a full pool", policy_choice.policy->name, seat);
-    pte_t *pte = entry_in(self, seat);
-    self->report.writebacks += is_dirty(self, seat);
-    self->report.victim = self->report.frames[seat].page;
-    pool_remove(self->pool, seat, true);
-    self->report.frames[seat].page = REFS_NO_PAGE;
-    self->scheduled[seat] = false;
+    int index = pool_pick(self->pool);
+    if (index == NO_FRAME || !pool_holds(self->pool, index))
+        panic("policy %s picked its frame %d of a full pool", policy_choice.policy->name, index);
+    pte_t *pte = entry_in(self, index);
+    self->report.writebacks += is_dirty(self, index);
+    self->report.victim = self->report.frames[index].page;
+    pool_remove(self->pool, index, true);
+    self->report.frames[index].page = REFS_NO_PAGE;
+    self->scheduled[index] = false;
     if (!pte)
         return 0;
 
@@ -125,67 +118,79 @@ static int evict_victim(struct refs_pool *self, struct fault *fault)
     return 0;
 }
 
-static void finish_scheduled_writes(struct refs_pool *self)
+static void finish_scheduled_writes(struct exercise *self)
 {
-    for (int seat = 0; seat < self->size; seat++) {
-        if (self->scheduled[seat] && is_dirty(self, seat)) {
-            struct frame *frame = frame_at(*entry_in(self, seat));
+    for (int index = 0; index < self->size; index++) {
+        if (self->scheduled[index] && is_dirty(self, index)) {
+            struct frame *frame = frame_at(*entry_in(self, index));
             self->report.writebacks++;
             evict_clean_only(frame);
             pageio_await(frame);
         }
-        self->scheduled[seat] = false;
+        self->scheduled[index] = false;
     }
 }
 
-int refs_fault(struct fault *fault, int (*resolve)(struct fault *))
+/* Which page of the exercise has FAULT touched?  REFS_NO_PAGE if it is elsewhere. */
+static int page_touched(const struct fault *fault)
 {
-    struct refs_pool *self = fault->space->pool;
-    int page = (fault->address - self->start) / PAGE_SIZE, seat = find_seat(self, page);
-    bool is_hit = seat != NO_FRAME;
-    self->report.victim = REFS_NO_PAGE;
-    int error = !is_hit && pool_vacancy(self->pool) == NO_FRAME ? evict_victim(self, fault) : 0;
-    if (error || (error = resolve(fault)))
-        return error;
+    const struct exercise *self = fault->space->watch->exercise;
+    const struct region *region = region_find(fault->space, fault->address);
+    if (!region || !(region->flags & REGION_MANAGED))
+        return REFS_NO_PAGE;
+    return (fault->address - self->start) / PAGE_SIZE;
+}
 
+int refs_make_room(struct fault *fault)
+{
+    struct exercise *self = fault->space->watch->exercise;
+    int page = page_touched(fault);
+    if (page == REFS_NO_PAGE)
+        return 0;
+    self->report.victim = REFS_NO_PAGE;
+    bool is_hit = find_index(self, page) != NO_FRAME;
+    return !is_hit && pool_vacancy(self->pool) == NO_FRAME ? evict_victim(self, fault) : 0;
+}
+
+void refs_note_reference(const struct fault *fault)
+{
+    struct exercise *self = fault->space->watch->exercise;
+    int page = page_touched(fault);
+    if (page == REFS_NO_PAGE)
+        return;
+    int index = find_index(self, page);
+    bool is_hit = index != NO_FRAME;
     if (!is_hit)
-        seat = pool_vacancy(self->pool);
+        index = pool_vacancy(self->pool);
     self->report.faults += fault->kind == FAULT_ZERO_FILL || fault->kind == FAULT_SWAP_IN;
-    self->report.frames[seat].page = page;
-    self->report.frames[seat].referenced = true;
-    self->next_use[seat] = look_ahead(self, page);
+    self->report.frames[index].page = page;
+    self->report.frames[index].referenced = true;
+    self->next_use[index] = look_ahead(self, page);
     frame_at(*fault->pte)->dirty |= fault->write;
     if (is_hit)
-        pool_touch(self->pool, seat);
+        pool_touch(self->pool, index);
     else
         pool_insert(self->pool);
     finish_scheduled_writes(self);
     self->report.references++;
     pool_advance(self->pool, 1);
-    return 0;
-}
-
-bool refs_serves(const struct fault *fault)
-{
-    struct region *region = region_find(fault->space, fault->address);
-    return region && region->flags & REGION_POOL;
 }
 
 void refs_hide_pages(struct addrspace *space)
 {
-    struct refs_pool *self = space->pool;
-    for (int seat = 0; seat < self->size; seat++)
-        if (entry_in(self, seat))
-            exact_hide(space, pte_address(entry_in(self, seat)));
+    struct exercise *self = space->watch->exercise;
+    for (int index = 0; index < self->size; index++)
+        if (entry_in(self, index))
+            exact_hide(space, pte_address(entry_in(self, index)));
     progress_release(space);
     if (self->has_overflowed)
-        mapping_page_out(space, self->start, self->end); /* those with seats are locked */
+        mapping_page_out(space, self->start, self->end); /* those in the pool are locked */
     self->has_overflowed = false;
 }
 
 /* ---- Opening and closing ---- */
 
-static int define_region(struct refs_pool *self, uint32_t page_count)
+static int define_region(struct exercise *self, uint32_t page_count)
 {
     self->start = range_find_room(self->space, 0, page_count * PAGE_SIZE);
     self->end = self->start + page_count * PAGE_SIZE;
@@ -193,7 +198,7 @@ static int define_region(struct refs_pool *self, uint32_t page_count)
         .start = self->start,
         .end = self->end,
         .prot = PROT_READ | PROT_WRITE,
-        .flags = REGION_POOL,
+        .flags = REGION_MANAGED,
         .advice = MADV_RANDOM,
     };
     return self->start ? region_define(self->space, &model) : -ENOMEM;
@@ -202,21 +207,21 @@ static int define_region(struct refs_pool *self, uint32_t page_count)
 int refs_open(struct addrspace *space, const struct refs_setup *setup, uint16_t *future,
               vaddr_t *start)
 {
-    struct refs_pool *self = space->pool ? NULL : kmalloc(sizeof *self);
+    struct exercise *self = space->watch->exercise ? NULL : kmalloc(sizeof *self);
     if (!self || !region_may_lock(space, setup->frames)) {
         kfree(self);
         kfree(future);
-        return space->pool ? -EBUSY : -ENOMEM;
+        return space->watch->exercise ? -EBUSY : -ENOMEM;
     }
-    space->pool = self;
+    space->watch->exercise = self;
     self->space = space;
     self->size = setup->frames;
     self->future = future;
     self->future_length = setup->future_length;
-    pages.promised += self->size;
+    pages.lock_reserve += self->size;
     self->report.victim = REFS_NO_PAGE;
-    for (int seat = 0; seat < REFS_FRAMES_MAX; seat++)
-        self->report.frames[seat].page = REFS_NO_PAGE;
+    for (int index = 0; index < REFS_FRAMES_MAX; index++)
+        self->report.frames[index].page = REFS_NO_PAGE;
 
     struct pool_config config = replace_config(self->size, true);
     config.machine = &machine;
@@ -232,19 +237,19 @@ int refs_open(struct addrspace *space, const struct refs_setup *setup, uint16_t 
 
 void refs_close(struct addrspace *space)
 {
-    if (!space->pool)
+    if (!space->watch->exercise)
         return;
-    pages.promised -= space->pool->size;
-    kfree(space->pool->pool);
-    kfree(space->pool->future);
-    kfree(space->pool);
-    space->pool = NULL;
+    pages.lock_reserve -= space->watch->exercise->size;
+    kfree(space->watch->exercise->pool);
+    kfree(space->watch->exercise->future);
+    kfree(space->watch->exercise);
+    space->watch->exercise = NULL;
 }
 
 const struct refs_report *refs_report(struct addrspace *space)
 {
-    struct refs_pool *self = space->pool;
-    for (int seat = 0; self && seat < self->size; seat++)
-        self->report.frames[seat].dirty = is_dirty(self, seat);
+    struct exercise *self = space->watch->exercise;
+    for (int index = 0; self && index < self->size; index++)
+        self->report.frames[index].dirty = is_dirty(self, index);
     return self ? &self->report : NULL;
 }

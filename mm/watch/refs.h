@@ -7,26 +7,26 @@
  *
  * Every reference traps.  A page is made valid for one instruction, which runs
  * single-stepped, and is then hidden again.  If the policy keeps choosing a page
- * that the instruction needs too, the token of progress.h spares it until then. */
+ * that the instruction needs too, progress.h spares it until then. */
 #pragma once
 
 #include "kernel/abi/refs.h"
 #include "mm/fault.h"
+#include "mm/watch/watch.h"
 
-/* Makes the pool and its region, whose address goes to *START.  FUTURE is from
- * kmalloc(), and is the pool's from now on.  May sleep. */
+/* Makes the exercise and its region, whose address goes to *START.  FUTURE is from
+ * kmalloc(), and is the exercise's from now on.  May sleep. */
 int refs_open(struct addrspace *space, const struct refs_setup *setup, uint16_t *future,
               vaddr_t *start);
 void refs_close(struct addrspace *space);
 
-/* NULL if SPACE has no pool. */
+/* NULL if SPACE has no exercise. */
 const struct refs_report *refs_report(struct addrspace *space);
 
-/* Is FAULT, in a space that has a pool, on one of the pool's pages? */
-bool refs_serves(const struct fault *fault);
+/* Before and after any fault of a space that has an exercise.  If the page is one of the
+ * exercise's, the first evicts another if need be, and the second tells the policy. */
+int refs_make_room(struct fault *fault);
+void refs_note_reference(const struct fault *fault);
 
-/* Makes room in the pool if the page is not there, and has RESOLVE bring it in. */
-int refs_fault(struct fault *fault, int (*resolve)(struct fault *));
-
-/* The instruction is over.  SPACE has a pool.  May sleep. */
+/* The instruction is over.  SPACE has an exercise.  May sleep. */
 void refs_hide_pages(struct addrspace *space);

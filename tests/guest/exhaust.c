@@ -58,7 +58,7 @@ CASE(swap_after_fork)
     CHECK(result == 0 || result == -SIGKILL);
 }
 
-/* Each store needs two frames at once, and so in the end several want the token of progress.h. */
+/* Each store needs two frames at once, and so in the end several need the favour of progress.h. */
 CASE(the_last_frame_is_wanted_for_a_copy)
 {
     enum { RIVALS = 6 };

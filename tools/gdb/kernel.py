@@ -201,7 +201,8 @@ def swap_cache() -> gdb.Value:
 
 def cached_frame(owner: gdb.Value, index: int) -> Optional[int]:
     """As cache_find() does."""
-    bucket = (int(owner["first_name"]) + index) & int(variable("bucket_mask", "mm/frame/cache.c"))
+    mask = int(variable("bucket_mask", "mm/frame/cache.c"))
+    bucket = (int(owner["first_page_id"]) + index) & mask
     page = variable("buckets", "mm/frame/cache.c")[bucket]
     while page and not (page["object"] == owner and page["index"] == index):
         page = page["next_in_bucket"]

@@ -45,36 +45,37 @@ def queue_members(queue: gdb.Value, links: gdb.Value) -> Iterator[int]:
         member = int(links[member]["next"])
 
 
-def notes(state: State, seat: int) -> str:
+def notes(state: State, index: int) -> str:
     """What the policy keeps for each frame: in its flexible array, or in "frames" or "pages"."""
-    return " ".join(f"{name}={value[seat].format_string(pretty_structs=False)}"
+    return " ".join(f"{name}={value[index].format_string(pretty_structs=False)}"
                     for name, value in state.items() if "links" not in name and
                     (name in ("frames", "pages") or value.type.sizeof == 0))
 
 
-def print_seats(seats: Iterable[int], state: State, limit: int) -> None:
-    pool, frames = kernel.variable("pool", "mm/frame/replace.c"), kernel.variable("seats", "mm/frame/replace.c")
-    taken = (seat for seat in seats if 0 <= seat < pool["config"]["size"] and frames[seat])
+def print_rows(indexes: Iterable[int], state: State, limit: int) -> None:
+    pool = kernel.variable("pool", "mm/frame/replace.c")
+    frames = kernel.variable("pool_frames", "mm/frame/replace.c")
+    taken = (index for index in indexes if 0 <= index < pool["config"]["size"] and frames[index])
     rows = []
-    for seat in itertools.islice(taken, limit):
-        frame = frames[seat].dereference()
+    for index in itertools.islice(taken, limit):
+        frame = frames[index].dereference()
         flags = words.frame_flags(frame)
-        rows.append([seat, kernel.frame_number(frames[seat]), int("referenced" in flags),
-                     int("dirty" in flags), f"{words.page(frame)}  {notes(state, seat)}"])
+        rows.append([index, kernel.frame_number(frames[index]), int("referenced" in flags),
+                     int("dirty" in flags), f"{words.page(frame)}  {notes(state, index)}"])
     if rows:
-        words.print_table("SEAT> FRAME> R D PAGE", rows)
+        words.print_table("INDEX> FRAME> R D PAGE", rows)
 
 
 @command.command("[ROWS]")
 def policy(rows: str = "8") -> None:
     """Show the replacement policy: its hand, its queues and its counters.
-    It lists ROWS pages (8) from the hand, or from the front of each queue.  A seat is the
+    It lists ROWS pages (8) from the hand, or from the front of each queue.  INDEX is the
     policy's own number for a frame.  R and D are the referenced and dirty bits."""
     pool, limit = kernel.variable("pool", "mm/frame/replace.c"), max(command.number(rows), 0)
     config = pool["config"]
     chosen, size = config["policy"], int(config["size"])
     print(f"policy={kernel.text(chosen['name'])}: {kernel.text(chosen['summary'])}")
-    print(f"{pool['used']} of {size} seats are taken; "
+    print(f"{pool['used']} of {size} frames hold pages; "
           f"{kernel.variable('counters')['evictions']} evictions; its time is {pool['now']} ms")
     for index in range(kernel.constant("POLICY_PARAMS_MAX")):
         if name := chosen["params"][index]["name"]:
@@ -89,9 +90,9 @@ def policy(rows: str = "8") -> None:
         print(f"{field}: {queue['length']} long, front first")
         links = state.get(f"{field}_links", state.get("links"))
         if links is not None and "ghost" not in field:  # a ghost has no frame
-            print_seats(queue_members(queue, links), state, limit)
+            print_rows(queue_members(queue, links), state, limit)
     if not queues:
         hand = int(state.get("hand", 0))
-        taken = kernel.read_array(kernel.variable("seats", "mm/frame/replace.c"), size)
-        print_seats((seat % size for seat in range(hand, hand + size) if taken[seat % size]),
-                    state, limit)
+        taken = kernel.read_array(kernel.variable("pool_frames", "mm/frame/replace.c"), size)
+        print_rows((index % size for index in range(hand, hand + size) if taken[index % size]),
+                   state, limit)

@@ -1,0 +1,33 @@
+/* load/: who gets how much?
+ *
+ * The core serves each fault as it comes, and lets the policy take the frame
+ * from anybody.  When several processes want more memory than there is, that
+ * ends in thrashing.  Here are the textbook's answers:
+ *
+ *   workset.h   measures what each process needs
+ *   quota.h     alloc=         gives each process frames of its own
+ *   loadctl.h   loadctl=on     suspends some, so that the rest fit
+ *   pure.h      paging=pure    starts a job only when all of it fits
+ *
+ * They hear what the core does through mm/watch/events.c. */
+#pragma once
+
+#include "mm/space/addrspace.h"
+
+/* Why a space's process is not asking for the CPU, paging aside. */
+enum waiting { NOT_WAITING, WAITING_FOR_EVENT, WAITING_FOR_CHILD, WAITING_FOR_FRAMES };
+
+/* What this layer keeps for each address space. */
+struct load {
+    enum waiting waiting;
+    bool yielded;   /* it gave the CPU up of its own accord, in its last tick */
+    bool suspended; /* by load control... */
+    uint32_t since; /* ...and when that last changed, in milliseconds */
+    struct {
+        uint32_t last, window_start;
+    } workset;
+    struct {
+        uint32_t frames, wanted;
+        uint32_t faults, fault_rate, rated_at;
+    } quota;
+};

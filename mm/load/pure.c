@@ -1,0 +1,55 @@
+#include "mm/load/pure.h"
+
+#include "kernel/lib/options.h"
+#include "kernel/lib/sleep.h"
+#include "mm/mapping.h"
+#include "mm/space/space.h"
+
+/* Is there any job that could finish, and free its frames, while SPACE waits? */
+static bool someone_can_finish(void)
+{
+    for_each_space (other)
+        if (other->load->waiting != WAITING_FOR_CHILD && other->load->waiting != WAITING_FOR_FRAMES)
+            return true;
+    return false;
+}
+
+static bool is_first_in_queue(const struct addrspace *space)
+{
+    for_each_space (other) /* oldest first */
+        if (other->load->waiting == WAITING_FOR_FRAMES)
+            return other == space;
+    return false;
+}
+
+static int hold(struct addrspace *space)
+{
+    enum { HOPELESS_TICKS = 10 };
+    for (int hopeless = 0; !(is_first_in_queue(space) && region_may_lock(space, space->size));) {
+        hopeless = is_first_in_queue(space) && !someone_can_finish() ? hopeless + 1 : 0;
+        if (hopeless == HOPELESS_TICKS || space->size + FRAMES_MIN > pages.limit) {
+            log_line("paging=pure: process %d needs %u frames at once, and can never get more "
+                     "than %u",
+                     space->tables.pid, space->size,
+                     pages.limit - min(pages.limit, pages.lock_reserve + FRAMES_MIN));
+            return -ENOMEM;
+        }
+        if (thread_is_killed())
+            return -EINTR;
+        sleep_one_tick();
+    }
+    return 0;
+}
+
+int pure_admit(struct addrspace *space)
+{
+    if (options.paging != PAGING_PURE)
+        return 0;
+    space->loaded_whole = true;
+    space->load->waiting = WAITING_FOR_FRAMES;
+    int error = hold(space);
+    space->load->waiting = NOT_WAITING;
+    if (error || (error = mapping_lock(space, 0, USER_END, true)))
+        return error;
+    return mapping_populate(space, 0, USER_END);
+}
