@@ -7,6 +7,9 @@
 #include "kernel/lib/format.h"
 #include "kernel/lib/string.h"
 
+#undef kprintf /* the macros check the calls, and these are the functions */
+#undef log_line
+
 enum { STATUS_BROKEN = 125 };
 
 void console_init(void)
@@ -36,24 +39,38 @@ void console_write(const char *text, size_t size)
     write_both(text + start, size - start);
 }
 
-static void log_list(const char *prefix, const char *format, va_list arguments)
+static void send_text(struct text *text)
 {
-    static char line[640];
-    struct text text = TEXT_IN(line);
-    text_add(&text, "quire: %s", prefix);
-    text_add_list(&text, format, arguments);
-    line[text.length++] = '\n';
     if (host_job)
-        host_send(HOST_MESSAGE, line, text.length);
+        host_send(HOST_MESSAGE, text->data, text->length);
     else
-        console_write(line, text.length);
+        console_write(text->data, text->length);
+    text->length = 0;
+}
+
+static void print(const char *before, const char *format, va_list arguments, const char *after)
+{
+    static char buffer[640];
+    struct text text = {buffer, sizeof buffer, .drain = send_text};
+    text_add(&text, "%s", before);
+    text_add_list(&text, format, arguments);
+    text_add(&text, "%s", after);
+    send_text(&text);
+}
+
+void kprintf(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print("", format, arguments, "");
+    va_end(arguments);
 }
 
 void log_line(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    log_list("", format, arguments);
+    print("quire: ", format, arguments, "\n");
     va_end(arguments);
 }
 
@@ -94,7 +111,7 @@ void panic(const char *format, ...)
         stop();
     va_list arguments;
     va_start(arguments, format);
-    log_list("panic: ", format, arguments);
+    print("quire: panic: ", format, arguments, "\n");
     va_end(arguments);
 
     /* Each frame starts with the caller's frame pointer and the return address. */
@@ -112,7 +129,7 @@ void refuse(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    log_list("", format, arguments);
+    print("quire: ", format, arguments, "\n");
     va_end(arguments);
     stop();
 }

@@ -1,5 +1,5 @@
 /* The console: the VGA screen and the serial port together, or else the launcher.
- * It also provides log_line(), panic() and refuse().  Nothing here sleeps. */
+ * It also provides kprintf(), log_line(), panic() and refuse().  Nothing here sleeps. */
 #pragma once
 
 #include "kernel/lib/base.h"

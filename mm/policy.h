@@ -18,6 +18,8 @@
  * Nothing here sleeps or allocates, and there is no floating point. */
 #pragma once
 
+#include "kernel/lib/kprintf.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

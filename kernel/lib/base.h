@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/abi/errno.h"
+#include "kernel/lib/kprintf.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -57,10 +58,9 @@ static inline uint32_t divide_up(uint32_t value, uint32_t unit)
  * search for where each call and return leads, and that is dearer than most functions' work. */
 #define FAST_PATH __attribute__((flatten))
 
-#define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
-
-/* Prints one line on the console.  Never sleeps. */
+/* As kprintf(), but a whole line that starts with "quire: ": a message for the user. */
 PRINTF_LIKE(1) void log_line(const char *format, ...);
+#define log_line(...) (REFUSE_UNPRINTABLE(__VA_ARGS__), log_line(__VA_ARGS__))
 
 /* Stop the machine: for a broken invariant, or because it was set up wrongly. */
 PRINTF_LIKE(1) _Noreturn void panic(const char *format, ...);

@@ -6,13 +6,14 @@
 #include <stdarg.h>
 
 struct text {
-    char *data;    /* ends in NUL once anything has been added */
-    size_t size;   /* of the buffer, at least 1 */
-    size_t length; /* what does not fit is dropped */
+    char *data;                       /* ends in NUL once anything has been added */
+    size_t size;                      /* of the buffer, at least 1 */
+    size_t length;                    /* what does not fit is dropped, ... */
+    void (*drain)(struct text *text); /* ... unless this is there to empty a full buffer */
 };
 
 #define TEXT_IN(buffer) ((struct text){.data = (buffer), .size = sizeof(buffer)})
 
-/* Appends to TEXT.  Knows %d %u %x %c %s %.*s and %%, and a width to pad a number with zeros. */
+/* Appends to TEXT.  The format is that of kprintf(). */
 PRINTF_LIKE(2) void text_add(struct text *text, const char *format, ...);
 void text_add_list(struct text *text, const char *format, va_list arguments);

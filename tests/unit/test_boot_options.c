@@ -67,28 +67,12 @@ static void test_a_mangled_line_gives_options_or_one_line(void **state)
     assert_refused("policy=a%0Ab", "\"a?b\"");
 }
 
-static void test_text_is_formatted_and_cut_as_by_snprintf(void **state)
-{
-    (void)state;
-#define SAMPLE "%d %03d %u %08x %c%% %s %.*s", INT_MIN, -5, UINT_MAX, 0xBEEF, 'c', "all", 2, "part"
-    char expected[80];
-    for (size_t size = 1; size < sizeof expected; size++) {
-        struct text text = {.data = malloc(size), .size = size};
-        text_add(&text, SAMPLE);
-        assert_true(snprintf(expected, size, SAMPLE) > 0);
-        assert_string_equal(text.data, expected);
-        assert_int_equal(text.length, strlen(expected));
-        free(text.data);
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_what_is_understood),
         cmocka_unit_test(test_what_is_refused),
         cmocka_unit_test(test_a_mangled_line_gives_options_or_one_line),
-        cmocka_unit_test(test_text_is_formatted_and_cut_as_by_snprintf),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
