@@ -5,7 +5,13 @@ PYTHON  := /usr/bin/python3
 VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/launcher/__init__.py)
 JOBS    ?= $(shell nproc)
 
-WARNINGS := -Wall -Wextra -Werror
+# What `all` builds.  The kernel for gdb is left until something needs it.
+GOALS := built
+test install: GOALS := built-debug
+
+# Only the warnings that mean a crash or a wrong value stop the build.  `make lint` allows none.
+WARNINGS := -Wall -Wextra -Werror=format -Werror=implicit-function-declaration \
+	-Werror=int-conversion -Werror=incompatible-pointer-types -Werror=return-type
 COMMON   := -std=gnu11 -O2 -g -I. $(WARNINGS)
 DEPEND   := -MMD -MP
 NASM     := nasm -f elf32 -g -F dwarf -Werror
@@ -13,8 +19,8 @@ NASM     := nasm -f elf32 -g -F dwarf -Werror
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all help built demo run debug iso clean test bench soak mutants lint format \
-	install uninstall dist compile_commands.json
+.PHONY: all help built built-debug demo run debug qemu-gdb iso clean test bench soak mutants \
+	lint warnings format install uninstall dist compile_commands.json
 
 # Prints a short line for a step, and makes room for its result.  V=1 shows the commands.
 step = @mkdir -p $(@D); echo '  $(1) $@'
@@ -23,12 +29,13 @@ $(V).SILENT:
 all: ## install what is missing, then build
 	tools/setup build
 	mkdir -p build
-	flock build/lock $(MAKE) -j$(JOBS) built
+	flock build/lock $(MAKE) -j$(JOBS) $(GOALS)
 
 built: build/grub.img build/boot.img build/disk.img build/sim
+built-debug: built build/debug/boot.img
 
 help: ## list these targets
-	sed -n 's/^\([a-z_.]*\):.*## \(.*\)/make \1\t\2/p' Makefile | expand -t 28
+	sed -n 's/^\([a-z_.-]*\):.*## \(.*\)/make \1\t\2/p' Makefile | expand -t 28
 
 demo: all ## boot, thrash memory, and compare three policies
 	echo
@@ -61,29 +68,30 @@ KERNEL_C := $(sort $(POLICY_C) $(wildcard kernel/*.c kernel/*/*.c kernel/fs/*/*.
 	mm/*.c mm/*/*.c))
 
 # The files that a page fault runs through are compiled as one, so that a FAST_PATH (see
-# kernel/lib/base.h) can take in functions from all of them.  So their static names must differ.
+# kernel/lib/base.h) can take in functions from all of them.  tools/compile-core does that.
 # Link-time optimisation would do the same, but it hides static variables from gdb.
 CORE_C   := $(addprefix mm/,fault.c pager/pageout.c watch/events.c policy/lib/pool.c) $(wildcard mm/frame/*.c \
 	mm/space/*.c) kernel/thread.c kernel/trap.c
-KERNEL_O := build/kernel/core.o $(patsubst %,build/kernel/%.o,$(filter-out $(CORE_C),$(KERNEL_C)) \
-	$(wildcard boot/*.asm kernel/*.asm mm/*/*.asm))
+ASM_O    := $(patsubst %,build/kernel/%.o,$(wildcard boot/*.asm kernel/*.asm mm/*/*.asm))
+KERNEL_O := build/kernel/core.o $(patsubst %,build/kernel/%.o,$(filter-out $(CORE_C),$(KERNEL_C))) \
+	$(ASM_O)
 KERNEL_FLAGS := $(COMMON) -ffreestanding -mgeneral-regs-only -fno-pie -fno-stack-protector \
 	-fcf-protection=none -fno-omit-frame-pointer -fno-optimize-sibling-calls \
 	-fno-asynchronous-unwind-tables -fno-strict-aliasing
 
 # Traps leave the stack aligned to 4 bytes only, it is 12 KiB long, and the emulator is slow at REP.
-KERNEL_GCC_ONLY := -mpreferred-stack-boundary=2 -Wframe-larger-than=4400 \
+KERNEL_GCC_ONLY := -mpreferred-stack-boundary=2 -Werror=frame-larger-than=4400 \
 	-mstringop-strategy=unrolled_loop
+KERNEL_CC := $(CROSS)gcc $(KERNEL_FLAGS) $(KERNEL_GCC_ONLY)
+KERNEL_LD := $(CROSS)gcc -nostdlib -static -no-pie -T linker.ld -Wl,--build-id=none,-z,noexecstack
 
 build/kernel/%.c.o: %.c Makefile
 	$(call step,CC)
-	$(CROSS)gcc $(KERNEL_FLAGS) $(KERNEL_GCC_ONLY) $(DEPEND) -c $< -o $@
+	$(KERNEL_CC) $(DEPEND) -c $< -o $@
 
-build/kernel/core.o: Makefile
+build/kernel/core.o: $(CORE_C) Makefile tools/compile-core
 	$(call step,CC)
-	printf '#include "%s"\n' $(CORE_C) > $(@:.o=.c)
-	$(CROSS)gcc $(KERNEL_FLAGS) $(KERNEL_GCC_ONLY) -Wredundant-decls -Wno-shadow \
-		-ffile-prefix-map=./= $(DEPEND) -c $(@:.o=.c) -o $@
+	tools/compile-core $@ '$(KERNEL_CC)' $(CORE_C)
 
 build/kernel/%.asm.o: %.asm $(wildcard kernel/*.inc)
 	$(call step,AS)
@@ -92,21 +100,44 @@ build/kernel/%.asm.o: %.asm $(wildcard kernel/*.inc)
 # The directory is a prerequisite so that deleting a policy's file removes the policy.
 build/quire.elf: $(KERNEL_O) linker.ld mm/policy
 	$(call step,LD)
-	$(CROSS)gcc -nostdlib -static -no-pie -T linker.ld -Wl,--build-id=none,-z,noexecstack \
-		$(KERNEL_LINK) $(KERNEL_O) -lgcc -o $@
+	$(KERNEL_LD) $(KERNEL_LINK) $(KERNEL_O) -lgcc -o $@
 
 # These two are made together, since GRUB's core and its modules must be of one version.
 build/grub.img: build/boot.img
 	$(call step,GRUB)
 	boot/make-image core $@
 
-build/boot.img: build/quire.elf boot/make-image
+build/boot.img build/debug/boot.img: %/boot.img: %/quire.elf boot/make-image
 	$(call step,DISK)
 	boot/make-image disk $@ $<
 
 build/quire.iso: build/quire.elf build/sim boot/make-image
 	$(call step,GRUB)
 	boot/make-image iso $@ $< build/sim
+
+# ---- The kernel again, for gdb: each file by itself, and nothing optimised ----
+
+DEBUG_O := $(patsubst %,build/debug/%.o,$(KERNEL_C)) $(ASM_O)
+
+build/debug/%.c.o: %.c Makefile build/debug/inlines.s
+	$(call step,CC)
+	$(KERNEL_CC) -O0 -ffunction-sections -Wa,build/debug/inlines.s $(DEPEND) -c $< -o $@
+
+# Each file gets a copy of the functions in its headers, and a breakpoint would be in them all.
+# If they are weak symbols, the linker keeps one.  A name with two meanings is left alone.
+KERNEL_H  := $(wildcard $(addsuffix *.h,$(sort $(dir $(KERNEL_C)))))
+functions  = sed -n 's/^$(1)[^(=]*[ *]\(\w*\)(.*/\1/p' $(2)
+build/debug/inlines.s: build/debug/inlines.new ;
+
+build/debug/inlines.new: $(KERNEL_C) $(KERNEL_H)
+	mkdir -p $(@D)
+	$(call functions,\w,$^) | sort | uniq -u | grep -Fx "$$($(call functions,static,$(KERNEL_H)))" | \
+		sed 's/^/.weak /' > $@
+	cmp -s $@ $(@:.new=.s) || cp $@ $(@:.new=.s)
+
+build/debug/quire.elf: $(DEBUG_O) linker.ld mm/policy
+	$(call step,LD)
+	$(KERNEL_LD) -Wl,--gc-sections $(KERNEL_LINK) $(DEBUG_O) -lgcc -o $@
 
 # ---- The C library ----
 
@@ -186,6 +217,9 @@ PORTABLE_O := $(patsubst %,build/sanitized/%.o,$(PORTABLE_C))
 UNIT_TESTS := $(patsubst tests/%.c,build/%,$(wildcard tests/unit/test_*.c))
 SANITIZE   := -fsanitize=address,undefined -fno-sanitize-recover=all -O1
 
+# The kernel's build checks a policy's formats.  Here %llu would be refused for a uint64_t.
+build/host/mm/policy/%.o build/sanitized/mm/policy/%.o: COMMON += -Wno-format
+
 build/host/%.c.o: %.c Makefile
 	$(call step,CC)
 	gcc $(COMMON) $(DEPEND) -flto -c $< -o $@
@@ -243,7 +277,7 @@ C_FILES  := $(shell find kernel mm drivers user tools tests -name '*.[ch]' ! -na
 HOST_C   := $(wildcard tools/sim/*.c tests/unit/*.c)
 GUEST_C  := $(filter-out $(KERNEL_C) $(HOST_C),$(filter %.c,$(C_FILES)))
 SCRIPTS  := .ci/run boot/make-image user/libc/build-newlib tools/setup tools/quire-cc \
-	tools/make-disk tools/install-quire
+	tools/compile-core tools/make-disk tools/install-quire
 TIDY     := xargs -P $(JOBS) -I {} clang-tidy --quiet {} -- -fno-caret-diagnostics
 
 # How clang, in a linter or in an editor, is to read each kind of file.
@@ -251,13 +285,22 @@ AS_KERNEL := --target=i686-elf $(KERNEL_FLAGS)
 AS_GUEST  := --target=i686-elf -nostdlibinc $(GUEST_FLAGS) \
 	-isystem build/sysroot/include -isystem build/sysroot/newlib/include
 
+STRICTLY  := -Werror -S -o /dev/null
+EACH      := xargs -r -P $(JOBS) -n 1
+
+warnings: all ## compile every file again, and take a warning for an error
+	printf '%s\n' $(KERNEL_C) | $(EACH) $(KERNEL_CC) $(STRICTLY)
+	tools/compile-core build/strict-core.o '$(KERNEL_CC) -Werror' $(CORE_C)
+	printf '%s\n' $(HOST_C) | $(EACH) gcc $(COMMON) $(STRICTLY)
+	printf '%s\n' $(GUEST_C) | $(EACH) $(GUEST_CC) $(GUEST_FLAGS) $(STRICTLY)
+
 lint: all ## check formatting, and run the linters and the type checker
 	tools/setup test lint
 	clang-format --dry-run --Werror $(C_FILES)
 	printf '%s\n' $(KERNEL_C) | $(TIDY) $(AS_KERNEL)
 	printf '%s\n' $(HOST_C) | $(TIDY) $(COMMON)
 	printf '%s\n' $(GUEST_C) | $(TIDY) $(AS_GUEST)
-	printf '%s\n' $(filter tests/%,$(GUEST_C)) | xargs -P $(JOBS) -n 1 $(GUEST_CC) $(GUEST_FLAGS) -S -o /dev/null
+	$(MAKE) warnings
 	$(PYTHON) -m flake8 tools tools/quire tools/compile-commands tests
 	$(PYTHON) -m mypy --strict --scripts-are-modules --cache-dir build/mypy \
 		tools/quire tools/compile-commands tools/launcher tools/report
