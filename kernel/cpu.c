@@ -31,7 +31,7 @@ extern const uint32_t trap_stubs[STUB_COUNT];
 void syscall_stub(void);
 void segments_reload(void);
 
-static uint64_t segments[7], gates[VECTOR_SYSCALL + 1];
+static uint64_t segments[8], gates[VECTOR_SYSCALL + 1];
 static struct task_state main_task = {.ss0 = KERNEL_DATA, .io_map = sizeof main_task}, rescue_task;
 static struct fpu_state fresh_fpu;
 
@@ -70,6 +70,7 @@ static void load_segments(void)
     segments[KERNEL_DATA / 8] = segment(0, UINT32_MAX, TYPE_DATA);
     segments[USER_CODE / 8] = segment(0, UINT32_MAX, TYPE_CODE | FOR_USER);
     segments[USER_DATA / 8] = segment(0, UINT32_MAX, TYPE_DATA | FOR_USER);
+    segments[USER_TLS / 8] = segments[USER_DATA / 8];
     segments[MAIN_TASK / 8] = segment((uint32_t)&main_task, sizeof main_task - 1, TYPE_TASK);
     segments[RESCUE_TASK / 8] = segment((uint32_t)&rescue_task, sizeof rescue_task - 1, TYPE_TASK);
     struct table_pointer pointer = {sizeof segments - 1, segments};
@@ -116,6 +117,17 @@ void cpu_init(void)
 void cpu_set_kernel_stack(void *top)
 {
     main_task.esp0 = (uint32_t)top;
+}
+
+void cpu_set_tls(vaddr_t base)
+{
+    static vaddr_t loaded;
+    if (base == loaded)
+        return;
+    loaded = base;
+    segments[USER_TLS / 8] = segment(base, UINT32_MAX, TYPE_DATA | FOR_USER);
+    /* The CPU reads the table only when GS is loaded.  This makes the way out load it again. */
+    __asm__ volatile("mov %0, %%gs" : : "r"(0) : "memory");
 }
 
 paddr_t cpu_directory;

@@ -6,6 +6,9 @@
 /* All four segments are flat, so only paging translates addresses.  See also trap_entry.asm. */
 enum { KERNEL_CODE = 0x08, KERNEL_DATA = 0x10, USER_CODE = 0x1B, USER_DATA = 0x23 };
 
+/* The exception: it begins at the running thread's own variables.  Programs keep it in GS. */
+enum { USER_TLS = 0x3B };
+
 enum { FLAG_TRAP = 1 << 8, FLAG_INTERRUPTS = 1 << 9, FLAG_DIRECTION = 1 << 10 };
 
 enum vector {
@@ -40,6 +43,9 @@ void cpu_init(void);
 
 /* Where the next trap from user mode will put its frame. */
 void cpu_set_kernel_stack(void *top);
+
+/* Moves the start of the segment USER_TLS. */
+void cpu_set_tls(vaddr_t base);
 
 /* What CR3 holds.  Loading another directory empties the TLB. */
 extern paddr_t cpu_directory;

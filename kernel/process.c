@@ -76,6 +76,7 @@ static void inherit(struct process *child, struct process *parent)
 {
     memcpy(child->thread.name, parent->thread.name, sizeof child->thread.name);
     fpu_save(&child->thread.fpu);
+    child->thread.tls_base = parent->thread.tls_base;
     if (parent->thread.space)
         *thread_registers(&child->thread) = *thread_registers(&parent->thread);
     child->parent = parent;

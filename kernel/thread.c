@@ -70,6 +70,7 @@ static void switch_to(struct thread *next)
         fpu_load(&next->fpu);
         cpu_load_directory(next->directory);
         cpu_set_kernel_stack(next->stack_top);
+        cpu_set_tls(next->tls_base);
     }
     current_thread = next;
     context_switch(&previous->saved_stack, next->saved_stack);

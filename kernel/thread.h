@@ -19,6 +19,7 @@ struct thread {
     void *stack_top, *saved_stack;
     struct addrspace *space; /* NULL if it never leaves the kernel */
     paddr_t directory;       /* that space's page directory */
+    vaddr_t tls_base;        /* where its own variables are in that space */
     uint64_t user_cycles, system_cycles;
     char name[64];
 };

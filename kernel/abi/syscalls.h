@@ -76,7 +76,14 @@
     X(76, symlink, (user_ptr target, user_ptr path))                                               \
     X(77, readlink, (user_ptr path, user_ptr buffer, int size))                                    \
     X(78, chdir, (user_ptr path))                                                                  \
-    X(79, umask, (uint32_t mask))
+    X(79, umask, (uint32_t mask))                                                                  \
+    X(100, thread_create, (user_ptr entry, user_ptr stack_top, user_ptr tls_base, user_ptr alive)) \
+    X(101, thread_exit, (void))                                                                    \
+    X(102, thread_id, (void))                                                                      \
+    X(103, thread_kill, (int id, int number))                                                      \
+    X(104, set_tls, (user_ptr base))                                                               \
+    X(105, futex_wait, (user_ptr word, int expected, user_ptr ns))                                 \
+    X(106, futex_wake, (user_ptr word, int count))
 
 enum {
 #define X(number, name, parameters) SYS_##name = (number),

@@ -148,7 +148,7 @@ int sys_clock_gettime(int clock, user_ptr ns)
         now = timer_date_ns();
     else if (clock == QUIRE_CLOCK_UPTIME)
         now = timer_uptime_ns();
-    else if (clock == QUIRE_CLOCK_CPU)
+    else if (clock == QUIRE_CLOCK_CPU || clock == QUIRE_CLOCK_THREAD_CPU)
         now = timer_cycles_to_ns(current_thread->user_cycles + current_thread->system_cycles);
     else
         return -EINVAL;
