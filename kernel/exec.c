@@ -218,7 +218,7 @@ static int load(const char *path, struct program *program, const struct argument
                          USER_START, MMAP_END, &image);
     if (*problem)
         return -ENOEXEC;
-    struct addrspace *space = addrspace_create(current_space());
+    struct addrspace *space = addrspace_create();
     int error = space ? lay_out(space, program->object, &image, arguments) : -ENOMEM;
     if (error) {
         if (space)

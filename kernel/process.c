@@ -22,6 +22,12 @@ static int process_count; /* process 1 aside */
 
 void process_init(void)
 {
+    for (int resource = 0; resource < LIMIT_COUNT; resource++)
+        first.limits[resource] = (struct rlimit){RLIM_INFINITY, RLIM_INFINITY};
+    first.limits[RLIMIT_STACK].rlim_cur = first.limits[RLIMIT_MEMLOCK].rlim_cur = 8 * MIB;
+    first.limits[RLIMIT_CORE] = (struct rlimit){0, 0};
+    first.limits[RLIMIT_NPROC] = (struct rlimit){QUIRE_PROCESSES_MAX, QUIRE_PROCESSES_MAX};
+    first.limits[RLIMIT_NOFILE] = (struct rlimit){QUIRE_FILES_MAX, QUIRE_FILES_MAX};
     list_push_back(&all_processes, &first.link);
     thread_init(&first.thread);
 }
@@ -32,6 +38,11 @@ struct process *process_find(int pid)
         if (process->pid == pid)
             return process;
     return NULL;
+}
+
+uint32_t limit_on(int resource)
+{
+    return current_process()->limits[resource].rlim_cur;
 }
 
 struct quire_usage process_usage(const struct process *process)
@@ -67,7 +78,7 @@ static struct addrspace *space_for_child(bool borrow)
 {
     struct addrspace *space = current_space();
     if (!borrow)
-        return space ? addrspace_copy(space) : addrspace_create(NULL);
+        return space ? addrspace_copy(space) : addrspace_create();
     space->users++;
     return space;
 }
@@ -86,6 +97,7 @@ static void inherit(struct process *child, struct process *parent)
     child->directory = node_get(parent->directory);
     child->program = node_get(parent->program);
     child->umask = parent->umask;
+    memcpy(child->limits, parent->limits, sizeof child->limits);
 }
 
 /* The child of a vfork() may lend the space on, and die before it comes back. */
@@ -104,6 +116,8 @@ static void await_return_of_space(struct process *parent)
         sleep_on(&parent->events);
         parent->thread.interruptible = false;
     }
+    if (!has_lent_space(parent))
+        parent->thread.space->tables.pid = parent->pid;
 }
 
 int process_fork(void (*run)(void), bool borrow)
@@ -121,8 +135,7 @@ int process_fork(void (*run)(void), bool borrow)
     child->thread.directory = addrspace_directory(child->thread.space);
     int pid = child->pid = fresh_pid();
     child->loan_depth = borrow ? current_process()->loan_depth + 1 : 0;
-    if (!borrow)
-        child->thread.space->tables.pid = pid;
+    child->thread.space->tables.pid = pid; /* even a borrowed space: its faults are the child's */
     list_init(&child->events);
     inherit(child, current_process());
     list_push_back(&all_processes, &child->link);

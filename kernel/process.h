@@ -6,8 +6,11 @@
 
 #include "kernel/abi/process.h"
 #include "kernel/fs/descriptors.h"
+#include "kernel/lib/limit.h"
 #include "kernel/signal.h"
 #include "kernel/thread.h"
+
+enum { LIMIT_COUNT = RLIMIT_AS + 1 };
 
 struct process {
     struct thread thread;
@@ -28,6 +31,7 @@ struct process {
     struct descriptors files;
     struct node *directory, *program;
     uint32_t umask;
+    struct rlimit limits[LIMIT_COUNT];
 
     struct quire_usage usage, children_usage; /* the times of USAGE are in THREAD */
     uint64_t ticked_cycles;

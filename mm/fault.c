@@ -1,6 +1,7 @@
 #include "mm/fault.h"
 
 #include "kernel/lib/counters.h"
+#include "kernel/lib/limit.h"
 #include "kernel/lib/options.h"
 #include "kernel/lib/sleep.h"
 #include "mm/events.h"
@@ -51,7 +52,7 @@ static const char *why_not_stack(const struct addrspace *space, vaddr_t page)
         return "the address belongs to the kernel";
     if (!above || !(above->flags & REGION_STACK))
         return "nothing is mapped there";
-    if (USER_END - page > space->limits[LIMIT_STACK].soft ||
+    if (USER_END - page > limit_on(RLIMIT_STACK) ||
         !range_is_free(space, page - STACK_GUARD, above->start))
         return above->start - page <= MIB ? "stack overflow" : "nothing is mapped there";
     return NULL;

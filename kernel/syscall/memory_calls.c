@@ -160,7 +160,7 @@ int sys_count_frames(int only_free)
 
 static bool may_lock_at_all(void)
 {
-    return current_space()->limits[LIMIT_LOCKED].soft > 0;
+    return limit_on(RLIMIT_MEMLOCK) > 0;
 }
 
 static int lock_range(user_ptr address, uint32_t size, bool lock)

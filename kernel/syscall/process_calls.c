@@ -179,40 +179,24 @@ int sys_getrusage(int who, user_ptr usage)
     return copy_to_user(usage, &result, sizeof result);
 }
 
-/* A limit that cannot be changed is put in FIXED. */
-static struct limit *find_limit(int resource, struct limit *fixed)
+/* The others only tell of the kernel's own bounds. */
+static bool limit_can_change(int resource)
 {
-    switch (resource) {
-    case RLIMIT_STACK:
-        return &current_space()->limits[LIMIT_STACK];
-    case RLIMIT_AS:
-        return &current_space()->limits[LIMIT_SIZE];
-    case RLIMIT_MEMLOCK:
-        return &current_space()->limits[LIMIT_LOCKED];
-    case RLIMIT_NOFILE:
-    case RLIMIT_NPROC:
-        fixed->soft = QUIRE_FILES_MAX;
-        if (resource == RLIMIT_NPROC)
-            fixed->soft = QUIRE_PROCESSES_MAX;
-        fixed->hard = fixed->soft;
-        return fixed;
-    default:
-        return resource == RLIMIT_CORE ? fixed : NULL;
-    }
+    return resource == RLIMIT_STACK || resource == RLIMIT_AS || resource == RLIMIT_MEMLOCK;
 }
 
 int sys_prlimit(int resource, user_ptr limit, user_ptr old)
 {
-    struct limit wanted, fixed = {0}, *current = find_limit(resource, &fixed);
-    if (!current)
+    if (resource < 0 || resource >= LIMIT_COUNT)
         return -EINVAL;
-    struct limit before = *current;
+    struct rlimit wanted, *current = &current_process()->limits[resource], before = *current;
     if (limit) {
         if (copy_from_user(&wanted, limit, sizeof wanted) != 0)
             return -EFAULT;
-        if (wanted.soft > wanted.hard)
+        if (wanted.rlim_cur > wanted.rlim_max)
             return -EINVAL;
-        if (wanted.hard > before.hard || (current == &fixed && wanted.soft != before.soft))
+        if (wanted.rlim_max > before.rlim_max ||
+            (wanted.rlim_cur != before.rlim_cur && !limit_can_change(resource)))
             return -EPERM;
         *current = wanted;
     }

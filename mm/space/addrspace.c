@@ -1,6 +1,5 @@
 #include "mm/space/addrspace.h"
 
-#include "kernel/lib/string.h"
 #include "mm/events.h"
 #include "mm/pager/pager.h"
 #include "mm/space/progress.h"
@@ -8,13 +7,7 @@
 
 struct list all_spaces = EMPTY_LIST(all_spaces);
 
-static const struct limit first_limits[LIMIT_COUNT] = {
-    [LIMIT_STACK] = {8 * MIB, UINT32_MAX},
-    [LIMIT_SIZE] = {UINT32_MAX, UINT32_MAX},
-    [LIMIT_LOCKED] = {8 * MIB, UINT32_MAX},
-};
-
-struct addrspace *addrspace_create(const struct addrspace *limits_from)
+struct addrspace *addrspace_create(void)
 {
     struct addrspace *space = kmalloc(sizeof *space);
     if (!space || pagetable_init(&space->tables) != 0) {
@@ -26,7 +19,6 @@ struct addrspace *addrspace_create(const struct addrspace *limits_from)
         kfree(space);
         return NULL;
     }
-    memcpy(space->limits, limits_from ? limits_from->limits : first_limits, sizeof space->limits);
     space->users = 1;
     space->first_page_id = cache_fresh_page_ids();
     list_push_back(&all_spaces, &space->link);
@@ -68,7 +60,7 @@ static int copy_region(struct addrspace *parent, struct addrspace *child, struct
     region.flags &= ~(REGION_LOCKED | REGION_MANAGED);
     if (child->loaded_whole)
         region.flags |= REGION_LOCKED;
-    int error = region_define(child, &region);
+    int error = region_inherit(child, &region);
 
     vaddr_t address = region.start;
     for (pte_t *pte; !error && (pte = pagetable_next(&parent->tables, &address, region.end));) {
@@ -83,7 +75,7 @@ static int copy_region(struct addrspace *parent, struct addrspace *child, struct
 
 FAST_PATH struct addrspace *addrspace_copy(struct addrspace *parent)
 {
-    struct addrspace *child = addrspace_create(NULL);
+    struct addrspace *child = addrspace_create();
     if (!child)
         return NULL;
     child->heap_start = parent->heap_start;
@@ -100,7 +92,6 @@ FAST_PATH struct addrspace *addrspace_copy(struct addrspace *parent)
         addrspace_put(child);
         return NULL;
     }
-    memcpy(child->limits, parent->limits, sizeof child->limits); /* the parent may be past them */
     return child;
 }
 

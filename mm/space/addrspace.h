@@ -25,20 +25,12 @@
 
 enum { REGIONS_MAX = 65530 };
 
-/* What setrlimit() can bound, in bytes. */
-enum { LIMIT_STACK, LIMIT_SIZE, LIMIT_LOCKED, LIMIT_COUNT };
-
-struct limit {
-    uint32_t soft, hard;
-};
-
 struct addrspace {
     struct pagetable tables;
     struct region *regions;
     uint32_t region_count;
     uint32_t size, locked; /* pages in all regions, and in locked ones */
     vaddr_t heap_start, heap_end;
-    struct limit limits[LIMIT_COUNT];
     bool lock_future;       /* new regions are locked */
     int users;              /* more than one only during vfork() */
     uint32_t first_page_id; /* of its private pages: see struct frame */
@@ -68,7 +60,7 @@ extern struct list all_spaces;
          (each) && (each)->start < (to); (each) = region_tree_find((space)->regions, (each)->end))
 
 /* These may sleep.  The first two return NULL if the kernel has no memory. */
-struct addrspace *addrspace_create(const struct addrspace *limits_from);
+struct addrspace *addrspace_create(void);
 struct addrspace *addrspace_copy(struct addrspace *parent); /* copy-on-write */
 void addrspace_put(struct addrspace *space);                /* the last user destroys it */
 

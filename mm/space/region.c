@@ -1,5 +1,6 @@
 #include "mm/space/region.h"
 
+#include "kernel/lib/limit.h"
 #include "kernel/lib/options.h"
 #include "mm/pager/pager.h"
 
@@ -138,7 +139,7 @@ bool region_may_lock(const struct addrspace *space, uint32_t count)
         return count == 0;
     return space->loaded_whole ||
            (pages.lock_reserve + count <= frames / 2 &&
-            space->locked + count <= space->limits[LIMIT_LOCKED].soft / PAGE_SIZE);
+            space->locked + count <= limit_on(RLIMIT_MEMLOCK) / PAGE_SIZE);
 }
 
 void region_set_locked(struct addrspace *space, struct region *region, bool locked)
@@ -151,7 +152,7 @@ void region_set_locked(struct addrspace *space, struct region *region, bool lock
 
 static int check_growth(const struct addrspace *space, const struct region *region, uint32_t count)
 {
-    if (count > 0 && space->size + count > space->limits[LIMIT_SIZE].soft / PAGE_SIZE)
+    if (count > 0 && space->size + count > limit_on(RLIMIT_AS) / PAGE_SIZE)
         return -ENOMEM;
     return region->flags & REGION_LOCKED && !region_may_lock(space, count) ? -EAGAIN : 0;
 }
@@ -176,14 +177,10 @@ static void link_out(struct addrspace *space, struct region *region)
     space->region_count--;
 }
 
-int region_define(struct addrspace *space, const struct region *model)
+/* Gives the empty REGION the contents of MODEL and adds it, unless there has been an ERROR. */
+static int add_copy(struct addrspace *space, struct region *region, const struct region *model,
+                    int error)
 {
-    struct region *region = region_alloc(space);
-    uint32_t alike = pages_mapped(space, model->start, model->end, model->flags & REGION_LOCKED);
-    int error = region ? check_growth(space, model, region_pages(model) - alike) : -ENOMEM;
-    if (!error && !range_is_free(space, model->start, model->end) &&
-        !(error = range_unmap(space, model->start, model->end)))
-        error = check_growth(space, model, region_pages(model)); /* again, after that sleep */
     if (error) {
         kfree(region);
         return error;
@@ -192,6 +189,24 @@ int region_define(struct addrspace *space, const struct region *model)
     link_in(space, region);
     count_pages(space, region, region_pages(region));
     return 0;
+}
+
+int region_inherit(struct addrspace *space, const struct region *model)
+{
+    struct region *region = region_alloc(space);
+    bool fits = !(model->flags & REGION_LOCKED) || region_may_lock(space, region_pages(model));
+    return add_copy(space, region, model, region && fits ? 0 : -ENOMEM);
+}
+
+int region_define(struct addrspace *space, const struct region *model)
+{
+    struct region *region = region_alloc(space);
+    uint32_t alike = pages_mapped(space, model->start, model->end, model->flags & REGION_LOCKED);
+    int error = region ? check_growth(space, model, region_pages(model) - alike) : -ENOMEM;
+    if (!error && !range_is_free(space, model->start, model->end) &&
+        !(error = range_unmap(space, model->start, model->end)))
+        error = check_growth(space, model, region_pages(model)); /* again, after that sleep */
+    return add_copy(space, region, model, error);
 }
 
 int region_grow_down(struct addrspace *space, struct region *region, vaddr_t start)

@@ -27,6 +27,9 @@ vaddr_t range_find_room(const struct addrspace *space, vaddr_t hint, uint32_t si
  * or -EAGAIN if it cannot be locked, and then nothing is lost. */
 int region_define(struct addrspace *space, const struct region *model);
 
+/* For fork(): the same in a free place, and even if the process is past its limits. */
+int region_inherit(struct addrspace *space, const struct region *model);
+
 /* Moves the start of a stack down to START. */
 int region_grow_down(struct addrspace *space, struct region *region, vaddr_t start);
 

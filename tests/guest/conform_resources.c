@@ -120,3 +120,46 @@ CASE(nanosleep_sleeps_at_least_as_long_as_asked)
     FAILS(nanosleep(&(struct timespec){0, 1000000000}, NULL), EINVAL);
     FAILS(nanosleep(&(struct timespec){-1, 0}, NULL), EINVAL);
 }
+
+/* NOLINTBEGIN(clang-analyzer-unix.Vfork): these test what Linux allows and POSIX does not. */
+ROLE(has_a_small_space)
+{
+    FAILS(mmap(NULL, 32 * MIB, PROT_NONE, PRIVATE_ANON, -1, 0), ENOMEM);
+}
+
+CASE(the_limits_of_a_vfork_child_are_its_own)
+{
+    struct rlimit limit;
+    pid_t child = vfork();
+    if (child == 0) {
+        CHECK(setrlimit(RLIMIT_AS, &(struct rlimit){16 * MIB, 16 * MIB}) == 0);
+        set_limit(RLIMIT_STACK, MIB);
+        set_limit(RLIMIT_MEMLOCK, 0);
+        case_has_a_small_space();
+        execl(self, self, "--role", "has_a_small_space", NULL);
+        _exit(1);
+    }
+    CHECK(outcome(child) == 0 && map(32 * MIB / PAGE, PROT_NONE, PRIVATE_ANON, -1));
+    CHECK(getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_max == RLIM_INFINITY);
+    CHECK(getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur == 8 * MIB);
+    CHECK(getrlimit(RLIMIT_MEMLOCK, &limit) == 0 && limit.rlim_cur == 8 * MIB);
+}
+
+CASE(vfork_under_mcl_future_brings_nothing_in)
+{
+    char *older = map_private(200);
+    CHECK(mlockall(MCL_FUTURE) == 0);
+    pid_t child = vfork();
+    if (child == 0)
+        _exit(0);
+    CHECK(outcome(child) == 0 && resident_pages(older, 200) == 0);
+    IN_CHILD(CHECK(resident_pages(older, 200) == 0 && resident_pages(map_private(4), 4) == 0));
+}
+/* NOLINTEND(clang-analyzer-unix.Vfork) */
+
+CASE(a_process_that_is_past_its_limit_can_fork)
+{
+    char *pages = filled(8, 1);
+    set_limit(RLIMIT_AS, PAGE);
+    IN_CHILD(CHECK(holds(pages, 8, 1)));
+}
