@@ -25,10 +25,14 @@ uint64_t timer_uptime_ns(void)
            counted % POWER_COUNTER_HZ * NS_PER_SECOND / POWER_COUNTER_HZ;
 }
 
+uint64_t timer_add(uint64_t moment, uint64_t ns)
+{
+    return ns > UINT64_MAX - moment ? UINT64_MAX : moment + ns;
+}
+
 uint64_t timer_after(uint64_t ns)
 {
-    uint64_t now = timer_uptime_ns();
-    return ns > UINT64_MAX - now ? UINT64_MAX : now + ns;
+    return timer_add(timer_uptime_ns(), ns);
 }
 
 uint64_t timer_until(uint64_t moment)

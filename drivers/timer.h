@@ -3,7 +3,7 @@
 
 #include "kernel/lib/base.h"
 
-enum { TICKS_PER_SECOND = 250, NS_PER_MS = 1000000, NS_PER_SECOND = 1000000000 };
+enum { TICKS_PER_SECOND = 250, NS_PER_US = 1000, NS_PER_MS = 1000000, NS_PER_SECOND = 1000000000 };
 
 /* ON_TICK runs in the interrupt handler. */
 void timer_init(void (*on_tick)(void));
@@ -11,7 +11,8 @@ void timer_init(void (*on_tick)(void));
 uint64_t timer_uptime_ns(void);
 uint64_t timer_date_ns(void); /* since 1970 */
 
-/* Between a length of time from now, and a moment of uptime.  Neither wraps around. */
+/* Between lengths of time and moments of uptime.  None wraps around. */
+uint64_t timer_add(uint64_t moment, uint64_t ns);
 uint64_t timer_after(uint64_t ns);
 uint64_t timer_until(uint64_t moment);
 

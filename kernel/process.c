@@ -268,16 +268,22 @@ static void advance_virtual_time(struct process *process)
     process->ticked_ms = ms;
 }
 
+/* The next alarm is counted from when this one was due, and not from the tick that
+ * noticed it, so that lateness does not add up.  Those that were missed are dropped. */
+static void ring_alarm(struct process *process, uint64_t now_ns)
+{
+    uint64_t interval = process->alarm_interval_ns, late = now_ns - process->alarm_at_ns;
+    process->alarm_at_ns = interval ? timer_add(now_ns, interval - late % interval) : 0;
+    signal_send(process, (struct signal){.number = SIGALRM, .code = SI_KERNEL});
+}
+
 void process_tick(uint64_t now_ns)
 {
     for_each_process (process) {
         advance_virtual_time(process);
         if (process->wake_at_ns && now_ns >= process->wake_at_ns)
             wake_all(&process->events);
-        if (process->alarm_at_ns && now_ns >= process->alarm_at_ns) {
-            uint64_t interval = process->alarm_interval_ns;
-            process->alarm_at_ns = interval ? timer_after(interval) : 0;
-            signal_send(process, (struct signal){.number = SIGALRM, .code = SI_KERNEL});
-        }
+        if (process->alarm_at_ns && now_ns >= process->alarm_at_ns)
+            ring_alarm(process, now_ns);
     }
 }

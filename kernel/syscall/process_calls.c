@@ -159,11 +159,13 @@ int sys_setitimer(user_ptr timer, user_ptr old)
 {
     struct process *self = current_process();
     struct quire_timer wanted, before = {timer_until(self->alarm_at_ns), self->alarm_interval_ns};
+    if (self->alarm_at_ns && before.left_ns < NS_PER_US)
+        before.left_ns = NS_PER_US; /* it rings at the next tick, and 0 would say that it is off */
     if (timer) {
         if (copy_from_user(&wanted, timer, sizeof wanted) != 0)
             return -EFAULT;
         self->alarm_at_ns = wanted.left_ns ? timer_after(wanted.left_ns) : 0;
-        self->alarm_interval_ns = wanted.interval_ns;
+        self->alarm_interval_ns = wanted.left_ns ? wanted.interval_ns : 0;
     }
     return copy_to_user_if_wanted(old, &before, sizeof before);
 }

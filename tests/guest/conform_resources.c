@@ -163,3 +163,40 @@ CASE(a_process_that_is_past_its_limit_can_fork)
     set_limit(RLIMIT_AS, PAGE);
     IN_CHILD(CHECK(holds(pages, 8, 1)));
 }
+
+/* The timer will next ring between *EARLIEST and *LATEST. */
+static void find_next_ring(double *earliest, double *latest)
+{
+    struct itimerval timer;
+    do {
+        *earliest = seconds_on(CLOCK_MONOTONIC);
+        CHECK(getitimer(ITIMER_REAL, &timer) == 0 && timerisset(&timer.it_value));
+        *latest = seconds_on(CLOCK_MONOTONIC);
+    } while (timer.it_value.tv_usec < 100 || *latest - *earliest > 0.0005);
+    *earliest += in_seconds(timer.it_value) - 0.00001;
+    *latest += in_seconds(timer.it_value) + 0.00001;
+}
+
+static void on_alarm(int number)
+{
+    (void)number;
+}
+
+/* However late a signal comes, the next is due a whole number of intervals after the first. */
+CASE(an_interval_timer_does_not_drift)
+{
+    const double interval = 0.0097;
+    double first_earliest, first_latest, earliest, latest;
+    CHECK(sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL) == 0);
+    CHECK(setitimer(ITIMER_REAL, &(struct itimerval){{0, 9700}, {0, 9700}}, NULL) == 0);
+    find_next_ring(&first_earliest, &first_latest);
+    for (int ring = 0; ring < 10; ring++) {
+        pause();
+        find_next_ring(&earliest, &latest);
+        int intervals = (int)((latest - first_earliest) / interval);
+        CHECK(intervals > ring && intervals * interval >= earliest - first_latest);
+    }
+    struct itimerval off = {.it_interval = {1, 0}};
+    CHECK(setitimer(ITIMER_REAL, &off, NULL) == 0 && getitimer(ITIMER_REAL, &off) == 0);
+    CHECK(!timerisset(&off.it_value) && !timerisset(&off.it_interval));
+}
