@@ -83,6 +83,9 @@ MUTANTS = {
                                 "(void)0;", EXHAUST),
     "vfork-resumes-too-soon": ("kernel/process.c", "other->loan_depth > lender->loan_depth",
                                "other->loan_depth == lender->loan_depth + 1", EXHAUST),
+    "killed-lender-pages-out": ("mm/load/loadctl.c", "if (thread_is_killed())", "if (false)",
+                                "test_kernel_memory.py::"
+                                "test_a_killed_vfork_parent_leaves_its_suspended_space_alone"),
     "kernel-pointers-trusted": ("kernel/usercopy.c",
                                 "start <= KERNEL_BASE && size <= KERNEL_BASE - start",
                                 "start || size || true", "test_bad_programs.py::test_fuzz[calls]"),

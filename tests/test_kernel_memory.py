@@ -42,3 +42,10 @@ def test_a_quarter_of_each_stack_is_to_spare(tmp_path, command):
     deepest = int(re.findall(r"a stack was (\d+) bytes deep", result.err)[-1])
     print(f"{deepest} bytes")
     assert 4096 < deepest <= 9 * 1024
+
+
+def test_a_killed_vfork_parent_leaves_its_suspended_space_alone(tmp_path):
+    """The child is still using that space, and may change its regions at any moment."""
+    kernel = probed_kernel(tmp_path, "sys_kill", "mapping_page_out")
+    result = run_cases("exhaust", *["a_borrowed_space_has_one_user_at_a_time"] * 5, flags=kernel)
+    assert set(re.findall(r"paged out by a (\w+) process", result.err)) == {"live"}

@@ -1,10 +1,13 @@
 /* Linked into a copy of the kernel with `ld --wrap`, by test_kernel_memory.py.
- * It makes one chosen allocation fail, and measures how deep the stacks get.
+ * It makes one chosen allocation fail, measures how deep the stacks get, and
+ * has load control act at the worst moment.
  *
  * A program steers it through umask(): see probe.h. */
 #include "tests/probe/probe.h"
 
-#include "kernel/lib/base.h"
+#include "kernel/process.h"
+#include "mm/load/load.h"
+#include "mm/space/addrspace.h"
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names */
 void *__real_kmalloc(size_t size);
@@ -12,6 +15,8 @@ void *__real_kmem_take_frame(int state);
 void *__real_kmap_stack_alloc(void);
 void __real_kmap_stack_free(void *top);
 int __real_sys_umask(uint32_t mask);
+int __real_sys_kill(int pid, int number);
+void __real_mapping_page_out(struct addrspace *space, vaddr_t start, vaddr_t end);
 
 enum { STACK_SIZE = 3 * PAGE_SIZE, PAINT = 0x5A };
 
@@ -57,5 +62,17 @@ void __wrap_kmap_stack_free(void *top)
     if (depth > deepest)
         log_line("probe: a stack was %u bytes deep", deepest = depth);
     __real_kmap_stack_free(top);
+}
+
+int __wrap_sys_kill(int pid, int number)
+{
+    current_space()->load->suspended = true;
+    return __real_sys_kill(pid, number);
+}
+
+void __wrap_mapping_page_out(struct addrspace *space, vaddr_t start, vaddr_t end)
+{
+    log_line("probe: paged out by a %s process", thread_is_killed() ? "killed" : "live");
+    __real_mapping_page_out(space, start, end);
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
