@@ -2,6 +2,7 @@
 
 #include "drivers/fwcfg.h"
 #include "drivers/host.h"
+#include "drivers/timer.h"
 #include "kernel/abi/fcntl.h"
 #include "kernel/exec.h"
 #include "kernel/fs/ext2/ext2.h"
@@ -17,6 +18,7 @@
 #include "mm/watch/exact.h"
 
 enum { STATUS_REFUSED = 125, STATUS_CANNOT_RUN = 126, STATUS_NOT_FOUND = 127, STATUS_SIGNAL = 128 };
+enum { GRACE_SECONDS = 2, NAMED_MAX = 8 };
 
 static const char environment[] = "PATH=/bin\0HOME=/home";
 static int stop_status = -1;
@@ -139,6 +141,37 @@ static void send_reference(const struct fault *fault)
     host_send(HOST_TRACE, &reference, sizeof reference);
 }
 
+/* Collects the processes that have ended.  Are any left? */
+static bool others_remain(void)
+{
+    struct quire_usage usage;
+    int status, pid;
+    while ((pid = process_wait(-1, WNOHANG, &status, &usage)) > 0)
+        continue;
+    return pid != -ECHILD;
+}
+
+static void name_the_unfinished(void)
+{
+    int count = 0;
+    for_each_process (process) {
+        bool is_ending = process->state == PROCESS_ZOMBIE || process->thread.killed;
+        if (process->pid != 1 && !is_ending && ++count <= NAMED_MAX)
+            log_line("ended process %d (%s), which outlived the program by %d seconds",
+                     process->pid, process->thread.name, GRACE_SECONDS);
+    }
+    if (count > NAMED_MAX)
+        log_line("ended %d more", count - NAMED_MAX);
+}
+
+/* A parent need not wait for its children, and what they have yet to print should not be lost. */
+static void let_others_finish(void)
+{
+    for (int ticks = 0; ticks < GRACE_SECONDS * TICKS_PER_SECOND && others_remain(); ticks++)
+        sleep_one_tick();
+    name_the_unfinished();
+}
+
 int job_run(struct counters *final)
 {
     counters = (struct counters){0};
@@ -157,6 +190,8 @@ int job_run(struct counters *final)
         continue;
     thread_count_times();
     *final = counters;
+    exact_observer = NULL; /* the trace ends where the counters do */
+    let_others_finish();
     kill_all();
     while (process_wait(-1, 0, &ignored, &usage) > 0)
         continue;

@@ -137,9 +137,8 @@ bool region_may_lock(const struct addrspace *space, uint32_t count)
     uint32_t frames = min(pages.limit, pages.total + coremap.free);
     if (pages.lock_reserve + count + FRAMES_MIN > frames)
         return count == 0;
-    return space->loaded_whole ||
-           (pages.lock_reserve + count <= frames / 2 &&
-            space->locked + count <= limit_on(RLIMIT_MEMLOCK) / PAGE_SIZE);
+    return space->loaded_whole || (pages.lock_reserve + count <= frames / 2 &&
+                                   space->locked + count <= limit_on(RLIMIT_MEMLOCK) / PAGE_SIZE);
 }
 
 void region_set_locked(struct addrspace *space, struct region *region, bool locked)
