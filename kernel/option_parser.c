@@ -55,6 +55,15 @@ static char *next_word(char **line)
     return word;
 }
 
+/* Ends WORD at its "=", and returns what followed. */
+static char *cut_value(char *word)
+{
+    char *value = word + strcspn(word, "=");
+    if (*value)
+        *value++ = '\0';
+    return value;
+}
+
 /* ---- Choosing among names ---- */
 
 /* How many letters must be added, dropped or changed to turn TYPED into NAME? */
@@ -192,9 +201,7 @@ static bool parse_line(char *line, struct options *result, struct policy_choice 
     } parameters[WORDS_MAX];
     int count = 0;
     for (char *name; (name = next_word(&line));) {
-        char *value = name + strcspn(name, "=");
-        if (*value)
-            *value++ = '\0';
+        char *value = cut_value(name);
         int index = choose(name, names, "option", complaint);
         if (index < 0)
             return false;
@@ -224,4 +231,21 @@ bool options_parse(char *line, struct options *result, struct policy_choice *cho
     for (char *c = complaint->data; *c; c++) /* it quotes the user, and must stay one line */
         *c = (unsigned char)*c < ' ' ? '?' : *c;
     return false;
+}
+
+bool options_parse_policy(char *line, struct policy_choice *choice, struct text *complaint)
+{
+    bool ok = true;
+    for (char *name; ok && (name = next_word(&line));) {
+        char *value = cut_value(name);
+        if (strcmp(name, "policy") == 0) {
+            ok = choose_policy(value, choice, complaint);
+        } else if (policy_find_param(choice->policy, name) >= 0) {
+            ok = set_parameter(name, value, choice, complaint);
+        } else {
+            text_add(complaint, "%s has no parameter \"%s\"", choice->policy->name, name);
+            ok = false;
+        }
+    }
+    return ok;
 }

@@ -12,3 +12,6 @@
  * On a mistake, says what is wrong and what is valid in COMPLAINT, and is false. */
 bool options_parse(char *line, struct options *result, struct policy_choice *choice,
                    struct text *complaint);
+
+/* The same for a LINE that changes CHOICE: perhaps policy=NAME, and then its parameters. */
+bool options_parse_policy(char *line, struct policy_choice *choice, struct text *complaint);

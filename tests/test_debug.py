@@ -115,7 +115,8 @@ def test_help_and_mistakes(full):
 
 
 @pytest.mark.parametrize("policy, shown", [
-    ("clock", r"hand = (\d+)\n.*\n *\1 "), ("aging", r"rank = \d"), ("s3-fifo", r"small: \d+ long"),
+    ("clock", r"hand = (\d+)\n.*\n *\1 "), ("aging", r"COUNTER +PAGE\n.* [01]{8} "),
+    ("s3-fifo", r"small: \d+ long"), ("clock-pro", r"STATUS +PAGE\n.* (cold|test) "),
 ])
 def test_policy_shows_its_own_state(policy, shown):
     got = debug("vm catch evict", "continue", "vm policy", flags=[*TIGHT, f"policy={policy}"])

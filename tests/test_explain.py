@@ -50,6 +50,6 @@ def test_one_process_can_be_followed():
 
 
 def test_refs_gives_its_policys_reason():
-    result = run("refs", "--frames", "2", "1w", "2", "3", "1", flags="explain=on policy=lru")
+    result = run("refs", "--policy=lru", "--frames", "2", "1w", "2", "3", "1", flags="explain=on")
     assert [eviction[2:4] for eviction in EVICTION.findall(result.err)] == [
         ("lru chose it, as it was used least recently", state) for state in ("dirty", "clean")]

@@ -57,6 +57,26 @@ def test_the_kernel_agrees_with_the_simulator(policy):
         assert output.endswith(f"writebacks={total['writebacks']}\nfaults={total['faults']}\n")
 
 
+def test_refs_takes_a_policy_of_its_own_and_names_it():
+    script = "".join(f"refs {flags} --frames 3 {lecture.BELADY}\n" for flags in (
+        "", "--policy OPT", "policy=fifo", "tick=1 --policy=lru-counter", "bits=3"))
+    out = run("sh", "-c", script, flags="policy=aging tick=1").out
+    assert re.findall(r"(?m)^(.*) with 3 frames$", out) == [
+        "aging tick=1 bits=8", "opt", "fifo", "lru-counter tick=1", "aging tick=1 bits=3"]
+    assert re.findall(r"faults=(\d+)", out) == ["10", "7", "9", "10", "10"]
+    assert max(map(len, out.splitlines())) <= 78
+
+
+def test_refs_names_a_mistake():
+    mistakes = {"--policy lur": '"lur"', "--policy fifo tick=2": 'fifo has no parameter "tick"',
+                "--policy aging bits=99": "31", "--policy": "needs a value",
+                "--policy " + "x" * 200: "longer than"}
+    script = "".join(f"refs --frames 1 1 {flags} 2>&1\n" for flags in mistakes) + "true"
+    lines = run("sh", "-c", script).out.splitlines()
+    assert len(lines) == len(mistakes)
+    assert all(cause in line for cause, line in zip(mistakes.values(), lines)), lines
+
+
 def test_a_dirty_victim_really_goes_to_swap_and_a_clean_one_does_not():
     stats = run("refs", "--frames", 1, "1w", 2, 1, 2, 1, flags="policy=fifo").stats
     assert (stats["swap_out_pages"], stats["swap_in_pages"]) == (1, 2)

@@ -23,3 +23,16 @@ struct refs_report {
         uint8_t referenced, dirty;
     } frames[REFS_FRAMES_MAX];
 };
+
+/* Which policy rules the pool. */
+struct refs_policy {
+    char wanted[128]; /* as on the boot line, "policy=aging tick=2"; empty for the booted one */
+    char answer[400]; /* "aging tick=2 bits=8", or what is wrong with WANTED */
+};
+
+/* One row of the policy's working: its hand, a use bit, a place in a queue. */
+struct refs_row {
+    char label[24];
+    char text[36];
+    int32_t page; /* is shown in place of the text, unless it is REFS_NO_PAGE */
+};

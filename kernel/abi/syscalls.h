@@ -50,6 +50,8 @@
     X(45, shmctl, (int id, int command, user_ptr status))                                          \
     X(46, refs_open, (user_ptr setup))                                                             \
     X(47, refs_report, (user_ptr report))                                                          \
+    X(48, refs_open_under, (user_ptr setup, user_ptr policy))                                      \
+    X(49, refs_working, (int index, user_ptr row))                                                 \
     X(50, open, (user_ptr path, int flags, uint32_t mode))                                         \
     X(51, close, (int fd))                                                                         \
     X(52, read, (int fd, user_ptr buffer, uint32_t size))                                          \

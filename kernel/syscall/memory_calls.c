@@ -6,9 +6,9 @@
 #include "mm/frame/page.h"
 #include "mm/mapping.h"
 #include "mm/pager/kmem.h"
+#include "mm/pager/object.h"
 #include "mm/pager/shmem.h"
 #include "mm/space/region.h"
-#include "mm/watch/refs.h"
 
 enum { PROT_ALL = PROT_READ | PROT_WRITE | PROT_EXEC };
 
@@ -205,33 +205,4 @@ int sys_munlockall(void)
 {
     current_space()->lock_future = false;
     return mapping_lock(current_space(), 0, USER_END, false);
-}
-
-/* ---- The exercise of `refs` ---- */
-
-int sys_refs_open(user_ptr setup)
-{
-    struct refs_setup wanted;
-    if (copy_from_user(&wanted, setup, sizeof wanted) != 0)
-        return -EFAULT;
-    if (wanted.frames < 1 || wanted.frames > REFS_FRAMES_MAX || wanted.pages < 1 ||
-        wanted.pages > REFS_PAGES_MAX || wanted.future_length > REFS_FUTURE_MAX)
-        return -EINVAL;
-    size_t size = wanted.future_length * sizeof *wanted.future;
-    uint16_t *future = kmalloc(size);
-    if (!future)
-        return -ENOMEM;
-    if (copy_from_user(future, (user_ptr)wanted.future, size) != 0) {
-        kfree(future);
-        return -EFAULT;
-    }
-    vaddr_t start;
-    int error = refs_open(current_space(), &wanted, future, &start);
-    return error ? error : (int)start;
-}
-
-int sys_refs_report(user_ptr report)
-{
-    const struct refs_report *current = refs_report(current_space());
-    return current ? copy_to_user(report, current, sizeof *current) : -EINVAL;
 }

@@ -5,6 +5,7 @@
 #include "mm/fault.h"
 #include "mm/load/load.h"
 #include "mm/space/space.h"
+#include "mm/watch/refs.h"
 
 static bool is_of_interest(const struct pagetable *tables)
 {
@@ -111,11 +112,12 @@ static void add_reason(struct text *text, const struct frame *frame, bool by_pol
     const pte_t *pte = frame->mappings;
     struct addrspace *space = pte ? CONTAINER(pte_owner(pte), struct addrspace, tables) : NULL;
     const struct region *region = space ? region_find(space, pte_address(pte)) : NULL;
-    const struct policy *policy = policy_choice.policy;
+    bool by_exercise = !by_policy && region && region->flags & REGION_MANAGED;
+    const struct policy *policy = by_exercise ? refs_policy(space) : policy_choice.policy;
     if (by_policy && policy->needs_future) /* see replace_init() */
         policy = policy_find("clock");
 
-    if (by_policy || (region && region->flags & REGION_MANAGED))
+    if (by_policy || by_exercise)
         text_add(text, "%s chose it, as %s", policy->name,
                  policy->reason ? policy->reason : "it saw fit");
     else if (space && space->load->suspended)

@@ -1,6 +1,8 @@
 #include "mm/watch/refs.h"
 
+#include "kernel/lib/options.h"
 #include "mm/mapping.h"
+#include "mm/policy/lib/view.h"
 #include "mm/space/space.h"
 #include "mm/watch/exact.h"
 
@@ -9,6 +11,7 @@ struct exercise {
     vaddr_t start, end;
     int size;
     bool has_overflowed; /* some victim is still valid, for the instruction's sake */
+    const struct policy *policy;
     struct pool *pool;
     uint16_t *future;
     uint32_t future_length;
@@ -92,7 +95,7 @@ static int evict_victim(struct exercise *self, struct fault *fault)
 {
     int index = pool_pick(self->pool);
     if (index == NO_FRAME || !pool_holds(self->pool, index))
-        panic("policy %s picked its frame %d of a full pool", policy_choice.policy->name, index);
+        panic("policy %s picked its frame %d of a full pool", self->policy->name, index);
     pte_t *pte = entry_in(self, index);
     self->report.writebacks += is_dirty(self, index);
     self->report.victim = self->report.frames[index].page;
@@ -204,8 +207,30 @@ static int define_region(struct exercise *self, uint32_t page_count)
     return self->start ? region_define(self->space, &model) : -ENOMEM;
 }
 
-int refs_open(struct addrspace *space, const struct refs_setup *setup, uint16_t *future,
-              vaddr_t *start)
+static uint32_t param_value(const struct policy_choice *choice, int index)
+{
+    return choice->given[index] ? choice->values[index]
+                                : choice->policy->params[index].in_references;
+}
+
+static struct pool *make_pool(struct exercise *self, const struct policy_choice *choice)
+{
+    struct pool_config config = {
+        .policy = choice->policy,
+        .size = self->size,
+        .seed = options.seed,
+        .sees_every_reference = true,
+        .machine = &machine,
+        .owner = self,
+    };
+    for (int i = 0; i < POLICY_PARAMS_MAX; i++)
+        config.params[i] = param_value(choice, i);
+    void *memory = kmalloc(pool_bytes(&config));
+    return memory ? pool_create(memory, &config) : NULL;
+}
+
+int refs_open(struct addrspace *space, const struct refs_setup *setup,
+              const struct policy_choice *choice, uint16_t *future, vaddr_t *start)
 {
     struct exercise *self = space->watch->exercise ? NULL : kmalloc(sizeof *self);
     if (!self || !region_may_lock(space, setup->frames)) {
@@ -215,6 +240,7 @@ int refs_open(struct addrspace *space, const struct refs_setup *setup, uint16_t 
     }
     space->watch->exercise = self;
     self->space = space;
+    self->policy = choice->policy;
     self->size = setup->frames;
     self->future = future;
     self->future_length = setup->future_length;
@@ -223,12 +249,8 @@ int refs_open(struct addrspace *space, const struct refs_setup *setup, uint16_t 
     for (int index = 0; index < REFS_FRAMES_MAX; index++)
         self->report.frames[index].page = REFS_NO_PAGE;
 
-    struct pool_config config = replace_config(self->size, true);
-    config.machine = &machine;
-    config.owner = self;
-    void *memory = kmalloc(pool_bytes(&config));
-    self->pool = memory ? pool_create(memory, &config) : NULL;
-    int error = memory ? define_region(self, setup->pages) : -ENOMEM;
+    self->pool = make_pool(self, choice);
+    int error = self->pool ? define_region(self, setup->pages) : -ENOMEM;
     *start = self->start;
     if (error)
         refs_close(space);
@@ -246,10 +268,45 @@ void refs_close(struct addrspace *space)
     space->watch->exercise = NULL;
 }
 
+/* ---- What the table shows ---- */
+
 const struct refs_report *refs_report(struct addrspace *space)
 {
     struct exercise *self = space->watch->exercise;
-    for (int index = 0; self && index < self->size; index++)
+    if (!self)
+        return NULL;
+    /* Some emulators have no trap flag, so the last page may be valid still.  `refs` asks for a
+     * report after each reference, and this makes its next one trap on those too. */
+    refs_hide_pages(space);
+    for (int index = 0; index < self->size; index++)
         self->report.frames[index].dirty = is_dirty(self, index);
-    return self ? &self->report : NULL;
+    return &self->report;
+}
+
+int refs_working(struct addrspace *space, int index, struct refs_row *row)
+{
+    const struct exercise *self = space->watch->exercise;
+    struct view_row seen;
+    if (!self)
+        return -EINVAL;
+    if (!view_read(self->pool, self->size, index, &seen))
+        return -ERANGE;
+    text_add(&TEXT_IN(row->label), "%s", seen.label);
+    text_add(&TEXT_IN(row->text), "%s", seen.text);
+    row->page = seen.frame == NO_FRAME ? REFS_NO_PAGE : self->report.frames[seen.frame].page;
+    return 0;
+}
+
+const struct policy *refs_policy(const struct addrspace *space)
+{
+    return space->watch->exercise->policy;
+}
+
+void refs_name_policy(const struct policy_choice *choice, struct text *text)
+{
+    const struct policy *policy = choice->policy;
+    text_add(text, "%s", policy->name);
+    for (int i = 0; i < POLICY_PARAMS_MAX; i++)
+        if (view_param_matters(policy, i, param_value(choice, i)))
+            text_add(text, " %s=%u", policy->params[i].name, param_value(choice, i));
 }

@@ -67,6 +67,37 @@ CASE(an_instruction_needs_more_pages_than_its_pool_has_frames)
     CHECK(resident_pages(pages, 2) == 1);
 }
 
+/* Loading SS holds the single-step trap back, so it does not come before the report, just as on
+ * an emulator that has no trap flag.  The very next instruction must still count. */
+CASE(a_report_ends_a_reference_whose_trap_did_not_come)
+{
+    static struct refs_report report;
+    char *pages = two_pages_in_one_frame();
+    int call = SYS_refs_report;
+    __asm__ volatile("mov %%ss, (%1); mov (%1), %%ss; int $0x80; cmpb $0, (%1)"
+                     : "+a"(call)
+                     : "S"(pages), "b"(&report)
+                     : "memory", "cc");
+    CHECK(call == 0 && report.references == 2);
+    CHECK(refs_report(&report) == 0 && report.references == 3);
+}
+
+CASE(a_pool_refuses_bad_policies_and_rows)
+{
+    struct refs_setup setup = {.frames = 2, .pages = 2};
+    struct refs_policy policy;
+    struct refs_row row;
+    CHECK(refs_working(0, &row) == -1 && errno == EINVAL);
+    CHECK(!refs_open_under(&setup, NULL) && errno == EFAULT);
+    memset(&policy, 'x', sizeof policy);
+    CHECK(!refs_open_under(&setup, &policy) && errno == EINVAL);
+    policy = (struct refs_policy){.wanted = "policy=clock"};
+    CHECK(refs_open_under(&setup, &policy) && strcmp(policy.answer, "clock") == 0);
+    CHECK(refs_working(2, &row) == 0 && strcmp(row.label, "use bit 1") == 0);
+    CHECK(refs_working(3, &row) == -1 && errno == ERANGE);
+    CHECK(refs_working(-1, &row) == -1 && errno == ERANGE);
+}
+
 /* A child's lock keeps the pool's victim in memory, but only for as long as the child lives. */
 CASE(a_pool_locks_no_more_than_its_frames)
 {

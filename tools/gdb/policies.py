@@ -1,10 +1,14 @@
 """`vm policy`: the replacement policy's own state, whichever policy it is.
 
-Nothing here names a policy.  The state is shown by its type: numbers as they are, each struct
-queue from its front, and a field called "hand" with the frames that lie before it."""
+Nothing here names a policy.  Its describe() hook has left a view in the pool, which points at its
+hand, its queues and its counters (see mm/policy/lib/view.h), so no code runs in the guest.  For a
+policy without the hook, the same things are guessed from the type of its state."""
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Optional
 
 import gdb
 
@@ -13,6 +17,49 @@ import kernel
 import words
 
 State = dict[str, gdb.Value]
+
+
+@dataclass
+class Working:
+    """What there is to show.  A queue comes with its links; a column is asked for each frame."""
+    hand: Optional[int] = None
+    queues: dict[str, tuple[gdb.Value, gdb.Value]] = field(default_factory=dict)
+    columns: dict[str, Callable[[int], str]] = field(default_factory=dict)
+
+
+def the_pool() -> tuple[gdb.Value, gdb.Value]:
+    """The pool, and the array that gives the frame at each of its indexes."""
+    return (kernel.variable("pool", "mm/frame/replace.c"),
+            kernel.variable("pool_frames", "mm/frame/replace.c"))
+
+
+# ---- From the view ----
+
+def number_in(item: gdb.Value, index: int) -> str:
+    """As read_number() in view.c."""
+    address = int(item["at"]) + index * int(item["stride"])
+    number = int.from_bytes(kernel.read(address, int(item["size"])), "little")
+    if item["words"] and all(item["words"][i] for i in range(number + 1)):
+        return kernel.text(item["words"][number])
+    return f"{number:0{int(item['binary_digits'])}b}" if item["binary_digits"] else str(number)
+
+
+def described(view: gdb.Value) -> Working:
+    """The use and dirty bits are passed over, as every table has them."""
+    working = Working()
+    for item in (view["items"][i] for i in range(int(view["count"]))):
+        kind, name = str(item["kind"]), kernel.text(item["name"])
+        if kind == "VIEW_HAND":
+            working.hand = int.from_bytes(kernel.read(int(item["at"]), 4), "little", signed=True)
+        elif kind == "VIEW_QUEUE":
+            queue = item["at"].cast(kernel.type_named("struct queue").pointer()).dereference()
+            working.queues[name] = queue, item["links"]
+        elif kind == "VIEW_NUMBERS":
+            working.columns[name] = partial(number_in, item)
+    return working
+
+
+# ---- From the state's type ----
 
 
 def read_state(pool: gdb.Value) -> State:
@@ -31,12 +78,31 @@ def read_state(pool: gdb.Value) -> State:
     state = pool["state"].address.cast(layout.pointer()).dereference()
     if layout.strip_typedefs().code != gdb.TYPE_CODE_STRUCT:
         return {"hand": state}
-    return {field.name: state[field] for field in layout.fields() if field.name}
+    return {member.name: state[member] for member in layout.fields() if member.name}
 
 
-def code(value: gdb.Value) -> int:
-    return int(value.type.strip_typedefs().code)
+def is_number(value: gdb.Value) -> bool:
+    code = value.type.strip_typedefs().code
+    return code not in (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_PTR) and value.type.sizeof > 0
 
+
+def element_of(array: gdb.Value, index: int) -> str:
+    return str(array[index].format_string(pretty_structs=False))
+
+
+def guessed(state: State) -> Working:
+    """A field called "hand", each struct queue, and an array with something for each frame."""
+    working = Working(hand=int(state["hand"]) if "hand" in state else None)
+    for name, value in state.items():
+        links = state.get(f"{name}_links", state.get("links"))
+        if str(value.type) == "struct queue" and links is not None and "ghost" not in name:
+            working.queues[name] = value, links
+        elif "links" not in name and (name in ("frames", "pages") or value.type.sizeof == 0):
+            working.columns[name] = partial(element_of, value)
+    return working
+
+
+# ---- Printing ----
 
 def queue_members(queue: gdb.Value, links: gdb.Value) -> Iterator[int]:
     member = int(queue["front"])
@@ -45,25 +111,19 @@ def queue_members(queue: gdb.Value, links: gdb.Value) -> Iterator[int]:
         member = int(links[member]["next"])
 
 
-def notes(state: State, index: int) -> str:
-    """What the policy keeps for each frame: in its flexible array, or in "frames" or "pages"."""
-    return " ".join(f"{name}={value[index].format_string(pretty_structs=False)}"
-                    for name, value in state.items() if "links" not in name and
-                    (name in ("frames", "pages") or value.type.sizeof == 0))
-
-
-def print_rows(indexes: Iterable[int], state: State, limit: int) -> None:
-    pool = kernel.variable("pool", "mm/frame/replace.c")
-    frames = kernel.variable("pool_frames", "mm/frame/replace.c")
+def print_rows(indexes: Iterable[int], working: Working, limit: int) -> None:
+    pool, frames = the_pool()
     taken = (index for index in indexes if 0 <= index < pool["config"]["size"] and frames[index])
     rows = []
     for index in itertools.islice(taken, limit):
         frame = frames[index].dereference()
         flags = words.frame_flags(frame)
         rows.append([index, kernel.frame_number(frames[index]), int("referenced" in flags),
-                     int("dirty" in flags), f"{words.page(frame)}  {notes(state, index)}"])
+                     int("dirty" in flags), *(column(index) for column in working.columns.values()),
+                     words.page(frame)])
+    titles = "".join(f"{'_'.join(name.upper().split())}> " for name in working.columns)
     if rows:
-        words.print_table("INDEX> FRAME> R D PAGE", rows)
+        words.print_table(f"INDEX> FRAME> R D {titles}PAGE", rows)
 
 
 @command.command("[ROWS]")
@@ -71,7 +131,7 @@ def policy(rows: str = "8") -> None:
     """Show the replacement policy: its hand, its queues and its counters.
     It lists ROWS pages (8) from the hand, or from the front of each queue.  INDEX is the
     policy's own number for a frame.  R and D are the referenced and dirty bits."""
-    pool, limit = kernel.variable("pool", "mm/frame/replace.c"), max(command.number(rows), 0)
+    (pool, frames), limit = the_pool(), max(command.number(rows), 0)
     config = pool["config"]
     chosen, size = config["policy"], int(config["size"])
     print(f"policy={kernel.text(chosen['name'])}: {kernel.text(chosen['summary'])}")
@@ -82,17 +142,16 @@ def policy(rows: str = "8") -> None:
             print(f"{kernel.text(name)}={config['params'][index]}")
 
     state = read_state(pool)
-    for field, value in state.items():
-        if code(value) not in (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_PTR) and value.type.sizeof:
-            print(f"{field} = {value}")
-    queues = {field: value for field, value in state.items() if str(value.type) == "struct queue"}
-    for field, queue in queues.items():
-        print(f"{field}: {queue['length']} long, front first")
-        links = state.get(f"{field}_links", state.get("links"))
-        if links is not None and "ghost" not in field:  # a ghost has no frame
-            print_rows(queue_members(queue, links), state, limit)
-    if not queues:
-        hand = int(state.get("hand", 0))
-        taken = kernel.read_array(kernel.variable("pool_frames", "mm/frame/replace.c"), size)
-        print_rows((index % size for index in range(hand, hand + size) if taken[index % size]),
-                   state, limit)
+    working = described(pool["view"]) if chosen["describe"] else guessed(state)
+    for label, value in state.items():
+        if is_number(value) and label != "hand":
+            print(f"{label} = {value}")
+    if working.hand is not None:
+        print(f"hand = {working.hand}")
+    for label, (queue, links) in working.queues.items():
+        print(f"{label}: {queue['length']} long, front first")
+        print_rows(queue_members(queue, links), working, limit)
+    if not working.queues:
+        start, taken = working.hand or 0, kernel.read_array(frames, size)
+        print_rows((index % size for index in range(start, start + size) if taken[index % size]),
+                   working, limit)

@@ -96,9 +96,20 @@ void *refs_open(const struct refs_setup *setup)
     return start == -1 ? NULL : (void *)start;
 }
 
+void *refs_open_under(const struct refs_setup *setup, struct refs_policy *policy)
+{
+    int start = CALL(refs_open_under, setup, policy);
+    return start == -1 ? NULL : (void *)start;
+}
+
 int refs_report(struct refs_report *report)
 {
     return CALL(refs_report, report);
+}
+
+int refs_working(int index, struct refs_row *row)
+{
+    return CALL(refs_working, index, row);
 }
 
 /* ---- Shared memory ---- */

@@ -1,6 +1,8 @@
 /* The go-between of a policy and the owner of its frames: see pool.h. */
 #include "mm/policy/lib/pool.h"
 
+#include "mm/policy/lib/view.h"
+
 enum { NEWEST_MIN = 8, NEWEST_MAX = 64 };
 
 enum { RETRY_TIME = 20 }; /* milliseconds, by which a faulting instruction has run again */
@@ -26,6 +28,7 @@ struct pool {
 
     uint32_t now, last_tick, tick_length;
     uint32_t random;
+    struct view view;
     uint64_t state[];
 };
 
@@ -156,7 +159,14 @@ struct pool *pool_create(void *memory, const struct pool_config *config)
 
     if (config->policy->init)
         config->policy->init(pool);
+    if (config->policy->describe)
+        config->policy->describe(pool, &pool->view);
     return pool;
+}
+
+const struct view *pool_view(const struct pool *pool)
+{
+    return &pool->view;
 }
 
 int pool_vacancy(const struct pool *pool)

@@ -51,6 +51,9 @@ int policy_find_param(const struct policy *policy, const char *name);
 size_t pool_bytes(const struct pool_config *config);
 struct pool *pool_create(void *memory, const struct pool_config *config);
 
+/* What the policy shows of its working (see view.h).  It is empty without a describe(). */
+const struct view *pool_view(const struct pool *pool);
+
 /* The frame that the next page will take, or NO_FRAME if the pool is full.
  * The owner readies its answers about that frame, the referenced bit set,
  * and then calls pool_insert(). */

@@ -1,6 +1,8 @@
 /* Making a view, and reading it: see view.h.  tools/gdb/policies.py reads it in the same way. */
 #include "mm/policy/lib/view.h"
 
+#include "mm/policy/lib/pool.h"
+
 static struct view_item *add_item(struct view *view, enum view_kind kind, const char *name,
                                   const void *at)
 {
@@ -39,13 +41,6 @@ struct view_item *view_numbers(struct view *view, const char *name, const void *
     item->size = size;
     item->stride = stride;
     return item;
-}
-
-void view_make(struct view *view, const struct policy *policy, struct pool *pool)
-{
-    view->count = 0;
-    if (policy->describe)
-        policy->describe(pool, view);
 }
 
 /* ---- Reading.  The kernel and the host share no printf, so this makes its own text. ---- */
@@ -116,10 +111,10 @@ static void read_item(const struct view_item *item, struct pool *pool, int n, st
         row->text[0] = '0' + pool_dirty(pool, n);
 }
 
-bool view_read(const struct view *view, struct pool *pool, int frames, int index,
-               struct view_row *row)
+bool view_read(struct pool *pool, int frames, int index, struct view_row *row)
 {
-    for (int i = 0; i < view->count && index >= 0; i++) {
+    const struct view *view = pool_view(pool);
+    for (int i = 0; i < view->count && index >= 0 && frames <= VIEW_FRAMES_MAX; i++) {
         int rows = view->items[i].kind == VIEW_HAND ? 1 : frames;
         if (index < rows) {
             read_item(&view->items[i], pool, index, row);
@@ -128,4 +123,12 @@ bool view_read(const struct view *view, struct pool *pool, int frames, int index
         index -= rows;
     }
     return false;
+}
+
+bool view_param_matters(const struct policy *policy, int index, uint32_t value)
+{
+    bool tick_is_idle = policy->tick == pool_sample_references;
+    bool is_no_limit = value == INT32_MAX;
+    return policy->params[index].name && !is_no_limit &&
+           !(tick_is_idle && index == policy_find_param(policy, "tick"));
 }

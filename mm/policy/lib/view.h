@@ -12,7 +12,7 @@
 
 #include "mm/policy/lib/queue.h"
 
-enum { VIEW_ITEMS_MAX = 6, VIEW_LABEL_SIZE = 24, VIEW_TEXT_SIZE = 36 };
+enum { VIEW_ITEMS_MAX = 6, VIEW_FRAMES_MAX = 64, VIEW_LABEL_SIZE = 24, VIEW_TEXT_SIZE = 36 };
 
 enum view_kind { VIEW_HAND, VIEW_QUEUE, VIEW_REFERENCED, VIEW_DIRTY, VIEW_NUMBERS };
 
@@ -48,15 +48,16 @@ struct view_item *view_numbers(struct view *view, const char *name, const void *
 
 /* ---- For whoever draws the table ---- */
 
-/* The view is empty if POLICY, which runs POOL, has no describe(). */
-void view_make(struct view *view, const struct policy *policy, struct pool *pool);
-
 struct view_row {
     char label[VIEW_LABEL_SIZE];
     char text[VIEW_TEXT_SIZE]; /* empty if there is nothing to show, or if there is a page */
     int frame;                 /* whose page is to be shown, or NO_FRAME */
 };
 
-/* Reads row INDEX of a table that shows the first FRAMES frames.  False past the last row. */
-bool view_read(const struct view *view, struct pool *pool, int frames, int index,
-               struct view_row *row);
+/* Reads row INDEX of a table that shows the first FRAMES frames.  False past the last row.  A
+ * table of more than VIEW_FRAMES_MAX frames has no such rows: nobody works it by hand. */
+bool view_read(struct pool *pool, int frames, int index, struct view_row *row);
+
+/* Should a table's heading give this parameter?  Not if it is unlimited, nor if it is the tick
+ * of a policy that has no use for one when it sees every reference. */
+bool view_param_matters(const struct policy *policy, int index, uint32_t value);
