@@ -8,33 +8,12 @@
 #include "kernel/usercopy.h"
 #include "mm/load/pure.h"
 #include "mm/mapping.h"
-#include "mm/pager/kmem.h"
 #include "mm/pager/object.h"
 
 enum { HEAD_SIZE = 1024, STACK_SPARE = PAGE_SIZE };
 
-/* Pairs of a type and a value, mostly for a dynamic linker.  Here is only the pair that ends it. */
-static const uint32_t auxiliary_vector[] = {0, 0};
-
-int arguments_extend(struct arguments *arguments, uint32_t size, char **place)
-{
-    uint32_t needed = arguments->size + size;
-    if (size > QUIRE_ARGUMENTS_MAX || needed > QUIRE_ARGUMENTS_MAX)
-        return -E2BIG;
-    if (needed > arguments->capacity) {
-        uint32_t capacity = clamp(2 * needed, 256, QUIRE_ARGUMENTS_MAX);
-        char *larger = kmalloc(capacity);
-        if (!larger)
-            return -ENOMEM;
-        memcpy(larger, arguments->strings, arguments->size);
-        kfree(arguments->strings);
-        arguments->strings = larger;
-        arguments->capacity = capacity;
-    }
-    *place = arguments->strings + arguments->size;
-    arguments->size = needed;
-    return 0;
-}
+/* The auxiliary vector is mostly for a dynamic linker.  Here it has only the zeros that end it. */
+enum { AUXILIARY_WORDS = 2 };
 
 /* ---- Finding the program ---- */
 
@@ -47,9 +26,11 @@ struct program {
 
 static int open_program(const char *path, struct program *program)
 {
-    int error = path_find(current_process()->directory, path, true, &program->node);
+    struct node *node;
+    int error = path_find(current_process()->directory, path, true, &node);
     if (error)
         return error;
+    program->node = node;
     program->object = program->node->object;
     if (!program->object || !(program->node->mode & 0111))
         return -EACCES;
@@ -58,19 +39,6 @@ static int open_program(const char *path, struct program *program)
     program->head_size = min(object_size(program->object), HEAD_SIZE);
     program->head[program->head_size] = '\0';
     return object_read(program->object, 0, program->head, program->head_size, NULL);
-}
-
-static int prepend_argument(struct arguments *arguments, const char *word)
-{
-    uint32_t size = strlen(word) + 1;
-    char *end;
-    int error = arguments_extend(arguments, size, &end);
-    if (error)
-        return error;
-    memmove(arguments->strings + size, arguments->strings, end - arguments->strings);
-    memcpy(arguments->strings, word, size);
-    arguments->argc++;
-    return 0;
 }
 
 static char *skip_blanks(char *text)
@@ -87,18 +55,14 @@ static int open_interpreter(const char *path, struct program *program, struct ar
     interpreter[strcspn(interpreter, "\r\n")] = '\0';
     char *end = interpreter + strcspn(interpreter, " \t"), *option = skip_blanks(end);
     *end = '\0';
-    if (arguments->argc > 0) {
-        uint32_t size = strlen(arguments->strings) + 1;
-        memmove(arguments->strings, arguments->strings + size, arguments->size -= size);
-        arguments->argc--;
-    }
-    int error = *interpreter ? prepend_argument(arguments, path) : -ENOEXEC;
-    if (error || (*option && (error = prepend_argument(arguments, option))) ||
-        (error = prepend_argument(arguments, interpreter)))
+    arguments_drop_first(arguments);
+    int error = *interpreter ? arguments_prepend(arguments, path) : -ENOEXEC;
+    if (error || (*option && (error = arguments_prepend(arguments, option))) ||
+        (error = arguments_prepend(arguments, interpreter)))
         return error;
     node_put(program->node);
     program->node = NULL;
-    return open_program(arguments->strings, program);
+    return open_program(interpreter, program); /* it is done with the path before it refills HEAD */
 }
 
 /* ---- Laying out the new address space ---- */
@@ -123,8 +87,8 @@ static int map_segment(struct addrspace *space, struct object *file,
 /* Where the first stack pointer goes: below the strings, the three vectors and argc. */
 static vaddr_t stack_start(const struct arguments *arguments)
 {
-    uint32_t words = 1 + arguments->argc + 1 + arguments->envc + 1 + LENGTH(auxiliary_vector);
-    return (USER_END - arguments->size - words * sizeof(vaddr_t)) & -16;
+    uint32_t words = 1 + arguments->argc + 1 + arguments->envc + 1 + AUXILIARY_WORDS;
+    return (USER_END - arguments_size(arguments) - words * sizeof(vaddr_t)) & -16;
 }
 
 static int lay_out(struct addrspace *space, struct object *file, const struct elf_image *image,
@@ -143,26 +107,11 @@ static int lay_out(struct addrspace *space, struct object *file, const struct el
 
 /* ---- Filling it in, once it is the current one ---- */
 
-static int push_word(vaddr_t *at, uint32_t word)
-{
-    *at += sizeof word;
-    return copy_to_user(*at - sizeof word, &word, sizeof word);
-}
-
+/* A new stack is zeros, so the auxiliary vector is in place already. */
 static int fill_stack(const struct arguments *arguments)
 {
-    vaddr_t at = stack_start(arguments), strings = USER_END - arguments->size;
-    int error = copy_to_user(strings, arguments->strings, arguments->size);
-    error |= push_word(&at, arguments->argc);
-    uint32_t offset = 0;
-    for (int vector = 0; vector < 2; vector++) {
-        for (int left = vector == 0 ? arguments->argc : arguments->envc; left > 0; left--) {
-            error |= push_word(&at, strings + offset);
-            offset += strlen(arguments->strings + offset) + 1;
-        }
-        error |= push_word(&at, 0);
-    }
-    return error | copy_to_user(at, auxiliary_vector, sizeof auxiliary_vector);
+    return arguments_to_user(arguments, USER_END - arguments_size(arguments),
+                             stack_start(arguments));
 }
 
 /* The page in which a segment's data ends holds the start of its zeros too. */
@@ -248,6 +197,6 @@ int exec_program(const char *path, struct arguments *arguments, const char **pro
     if (!error)
         error = load(path, &program, arguments, problem);
     node_put(program.node);
-    kfree(arguments->strings);
+    arguments_free(arguments);
     return error;
 }

@@ -2,17 +2,7 @@
  * and its pages come in by faults, shared with every process that runs it. */
 #pragma once
 
-#include "kernel/lib/base.h"
-
-/* The strings of argv and then of envp, end to end, on their way to a new stack. */
-struct arguments {
-    char *strings;
-    uint32_t size, capacity;
-    int argc, envc;
-};
-
-/* Makes room for SIZE more bytes, and says where in *PLACE.  May sleep. */
-int arguments_extend(struct arguments *arguments, uint32_t size, char **place);
+#include "kernel/arguments.h"
 
 /* Sets the running process up to start the program at PATH when it next enters
  * user mode.  On an error it is as it was.  Frees ARGUMENTS either way.  If the

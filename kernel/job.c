@@ -14,7 +14,6 @@
 #include "kernel/process.h"
 #include "kernel/trap.h"
 #include "mm/frame/replace.h"
-#include "mm/pager/kmem.h"
 #include "mm/watch/exact.h"
 
 enum { STATUS_REFUSED = 125, STATUS_CANNOT_RUN = 126, STATUS_NOT_FOUND = 127, STATUS_SIGNAL = 128 };
@@ -38,24 +37,35 @@ void job_stop(int status)
 
 static int add_strings(struct arguments *arguments, const char *strings, uint32_t size, int *count)
 {
-    char *place;
-    int error = arguments_extend(arguments, size, &place);
-    if (error)
-        return error;
-    if (strings)
-        memcpy(place, strings, size);
-    else
-        fwcfg_read(place, size);
     for (uint32_t i = 0; i < size; i++)
-        *count += place[i] == '\0';
-    return 0;
+        *count += strings[i] == '\0';
+    return arguments_append(arguments, strings, size);
 }
 
-static int gather_arguments(struct arguments *arguments)
+/* The first of them is also left in PATH. */
+static int add_host_arguments(struct arguments *arguments, struct text *path)
 {
-    uint32_t from_host = host_job ? host_job->arguments_size : 0;
-    int error = add_strings(arguments, from_host ? NULL : options.init,
-                            from_host ? from_host : strlen(options.init) + 1, &arguments->argc);
+    int error = 0;
+    for (uint32_t left = host_job->arguments_size, size; !error && left > 0; left -= size) {
+        char piece[QUIRE_PATH_MAX + 1] = "";
+        size = min(left, QUIRE_PATH_MAX);
+        fwcfg_read(piece, size);
+        if (left == host_job->arguments_size)
+            text_add(path, "%s", piece);
+        error = add_strings(arguments, piece, size, &arguments->argc);
+    }
+    return error;
+}
+
+static int gather_arguments(struct arguments *arguments, struct text *path)
+{
+    int error;
+    if (host_job && host_job->arguments_size > 0) {
+        error = add_host_arguments(arguments, path);
+    } else {
+        text_add(path, "%s", options.init);
+        error = add_strings(arguments, options.init, strlen(options.init) + 1, &arguments->argc);
+    }
     return error ? error
                  : add_strings(arguments, environment, sizeof environment, &arguments->envc);
 }
@@ -97,16 +107,16 @@ static void run_first_program(void)
     struct arguments arguments = {0};
     const char *problem = NULL;
     int error = open_streams(current_process());
-    if (!error && !(error = gather_arguments(&arguments)))
-        text_add(&TEXT_IN(path), "%s", arguments.strings);
+    if (!error)
+        error = gather_arguments(&arguments, &TEXT_IN(path));
     if (!error && policy_choice.policy->needs_future && strcmp(path, "/bin/refs") != 0) {
         log_line("policy=%s needs to know the future, which only `refs` and `quire sim` do",
                  policy_choice.policy->name);
-        kfree(arguments.strings);
+        arguments_free(&arguments);
         process_exit(STATUS_REFUSED << 8);
     }
     if (error)
-        kfree(arguments.strings);
+        arguments_free(&arguments);
     else if (!(error = exec_program(path, &arguments, &problem)))
         trap_enter_user();
     log_line("cannot run %s: %s", path, problem ? problem : explain_error(error));

@@ -7,7 +7,6 @@
 #include "kernel/syscall/syscall.h"
 #include "kernel/trap.h"
 #include "mm/mapping.h"
-#include "mm/pager/kmem.h"
 
 int sys_exit(int status)
 {
@@ -34,15 +33,13 @@ int sys_vfork(void)
 
 static int add_user_string(struct arguments *arguments, user_ptr string)
 {
-    char part[256], *place;
+    char part[256];
     for (int length = sizeof part; length == sizeof part; string += length) {
         if ((length = copy_string_from_user(part, string, sizeof part)) < 0)
             return length;
-        uint32_t size = min(length + 1, sizeof part);
-        int error = arguments_extend(arguments, size, &place);
+        int error = arguments_append(arguments, part, min(length + 1, sizeof part));
         if (error)
             return error;
-        memcpy(place, part, size);
     }
     return 0;
 }
@@ -53,6 +50,7 @@ static int add_user_vector(struct arguments *arguments, user_ptr vector, int *co
         int error = copy_from_user(&string, vector, sizeof string);
         if (error || !string || (error = add_user_string(arguments, string)))
             return error;
+        sleep_if_due();
     }
     return 0;
 }
@@ -65,7 +63,7 @@ int sys_execve(user_ptr path, user_ptr argv, user_ptr envp)
     int error = syscall_path(name, path);
     if (error || (error = add_user_vector(&arguments, argv, &arguments.argc)) ||
         (error = add_user_vector(&arguments, envp, &arguments.envc))) {
-        kfree(arguments.strings);
+        arguments_free(&arguments);
         return error;
     }
     return exec_program(name, &arguments, &problem);

@@ -138,6 +138,24 @@ CASE(exec_passes_arguments_and_environment)
     CHECK(outcome(SPAWN(execve(self, arguments, (char *[]){"COLOUR=blue", NULL}))) == 42);
 }
 
+enum { WORDS = 3000 };
+
+ROLE(check_many_words)
+{
+    for (int i = 0; i < WORDS; i++)
+        CHECK(atoi(role_arguments[i]) == i);
+    CHECK(!role_arguments[WORDS] && !strcmp(environ[0], "LAST=1"));
+    exit(42);
+}
+
+CASE(exec_passes_pages_of_short_arguments)
+{
+    static char words[WORDS][12], *arguments[3 + WORDS + 1] = {"x", "--role", "check_many_words"};
+    for (int i = 0; i < WORDS; i++)
+        sprintf(arguments[3 + i] = words[i], "%d", i);
+    CHECK(outcome(SPAWN(execve(self, arguments, (char *[]){"LAST=1", NULL}))) == 42);
+}
+
 ROLE(check_fresh_start)
 {
     sigset_t blocked;

@@ -125,6 +125,23 @@ CASE(page_tables)
     IN_CHILD(touch(reserve(20 * 1024), 20, 4 * MIB, 1));
 }
 
+ROLE(nothing)
+{
+}
+
+/* Page tables, which cannot move, end up all over memory.  Most frames are free, but no long run.
+ */
+CASE(runs_of_free_frames)
+{
+    static char word[100 * 1024];
+    size_t tables = memory_figure("frames_limit") / 12;
+    char *sparse = reserve(tables * 1024);
+    for (size_t i = 0; i < tables; i++)
+        touch(sparse + i * 4 * MIB, 9, PAGE, 1);
+    CHECK(madvise(sparse, tables * 4 * MIB, MADV_DONTNEED) == 0);
+    CHECK(execl(self, self, "--role", "nothing", memset(word, 'x', sizeof word - 1), NULL) == 0);
+}
+
 CASE(regions)
 {
     int result = outcome(SPAWN({
