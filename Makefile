@@ -1,7 +1,7 @@
 # Everything is built under build/.  `make help` lists the targets.
 
-CROSS   := i686-linux-gnu-
-PYTHON  := /usr/bin/python3
+CROSS   := $(shell tools/toolchain CROSS)
+PYTHON  := $(shell tools/toolchain PYTHON)
 VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/launcher/__init__.py)
 JOBS    ?= $(shell nproc)
 
@@ -47,11 +47,11 @@ demo: all ## boot, thrash memory, and compare three policies
 	tools/quire compare --policy fifo,clock,random --mem 8M -- thrash -s 40M -p skew
 
 run: all ## boot to a shell
-	tools/quire run
+	tools/quire run || [ $$? != 125 ] # the status of the shell's last command is no error of make's
 
 debug: all ## the same, stopped, under gdb
 	tools/setup debug
-	tools/quire debug
+	tools/quire debug || [ $$? != 125 ]
 
 iso: all ## build/quire.iso, with a GRUB menu of policies, and two disks for it
 	tools/setup iso
@@ -277,7 +277,7 @@ C_FILES  := $(shell find kernel mm drivers user tools tests -name '*.[ch]' ! -na
 HOST_C   := $(wildcard tools/sim/*.c tests/unit/*.c)
 GUEST_C  := $(filter-out $(KERNEL_C) $(HOST_C),$(filter %.c,$(C_FILES)))
 SCRIPTS  := .ci/run boot/make-image user/libc/build-newlib tools/setup tools/quire-cc \
-	tools/compile-core tools/make-disk tools/install-quire
+	tools/compile-core tools/make-disk tools/install-quire tools/toolchain
 TIDY     := xargs -P $(JOBS) -I {} clang-tidy --quiet {} -- -fno-caret-diagnostics
 
 # How clang, in a linter or in an editor, is to read each kind of file.
@@ -305,13 +305,13 @@ lint: all ## check formatting, and run the linters and the type checker
 	$(PYTHON) -m mypy --strict --scripts-are-modules --cache-dir build/mypy \
 		tools/quire tools/compile-commands tools/launcher tools/report
 	$(PYTHON) -m mypy --config-file tools/gdb/mypy.ini --cache-dir build/mypy-gdb tools/gdb/*.py
-	shellcheck $(SCRIPTS)
+	shellcheck -x $(SCRIPTS)
 
 format: ## lay out the C files
 	clang-format -i $(C_FILES)
 
 compile_commands.json: ## tell editors how each C file is compiled
 	{ printf '%s clang $(AS_KERNEL)\n' $(KERNEL_C); printf '%s clang $(COMMON)\n' $(HOST_C); \
-		printf '%s clang $(AS_GUEST)\n' $(GUEST_C); } | tools/compile-commands > $@
+		printf '%s clang $(AS_GUEST)\n' $(GUEST_C); } | $(PYTHON) tools/compile-commands > $@
 
 -include $(shell find build -name '*.d' 2>/dev/null)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Optional
 
 from .machine import Machine
-from .project import BUILD, KERNEL, ROOT, origin, tool
+from .project import BUILD, KERNEL, ROOT, origin, tool, toolchain
 from .qemu import PR_SET_PDEATHSIG, value
 
 SCRIPTS = ROOT / "tools/gdb"
@@ -20,7 +20,7 @@ class Gdb:
     """As a context manager, it leaves no gdb behind."""
 
     def __init__(self, machine: Machine, commands: list[str], batch: bool) -> None:
-        self.program = tool("gdb", "gdb")
+        self.program = tool(toolchain("GDB"), "gdb")
         self.machine, self.commands, self.batch = machine, commands, batch
         self.process: Optional["subprocess.Popen[bytes]"] = None
         self.channel, self.far_end = socket.socketpair()

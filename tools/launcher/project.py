@@ -1,4 +1,5 @@
 """Where things are, how they are kept up to date, and how to complain."""
+import functools
 import os
 import shutil
 import signal
@@ -37,6 +38,16 @@ def tool(name: str, package: str) -> str:
     if not path:
         raise Refusal(f"{name} is missing: install the package {package}")
     return path
+
+
+@functools.cache
+def toolchain(name: str) -> str:
+    """What tools/toolchain finds, or the variable NAME says."""
+    return os.fsdecode(subprocess.check_output([ROOT / "tools/toolchain", name])).rstrip("\n")
+
+
+def cross_tool(name: str) -> str:
+    return tool(toolchain("CROSS") + name, "binutils-i686-linux-gnu")
 
 
 def origin() -> Path:

@@ -5,7 +5,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from .project import ROOT, origin, tool
+from .project import ROOT, cross_tool, origin
 
 
 def shorten(place: str) -> str:
@@ -18,8 +18,8 @@ def shorten(place: str) -> str:
 
 def calls_at(executable: Path, addresses: list[str]) -> list[str]:
     """One line for each call, inlined ones too."""
-    done = subprocess.run([tool("i686-linux-gnu-addr2line", "binutils-i686-linux-gnu"),
-                           "-afi", "-e", str(executable), *addresses], capture_output=True)
+    done = subprocess.run([cross_tool("addr2line"), "-afi", "-e", str(executable), *addresses],
+                          capture_output=True)
     if done.returncode != 0:
         return addresses
     calls, address = [], ""
