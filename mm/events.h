@@ -14,7 +14,7 @@ struct frame;
 
 /* Once, before the first page is given a frame. */
 void event_paging_starts(void);
-void event_tick(uint32_t now_ms);
+void event_tick(uint32_t now_ms, uint32_t busy_ms); /* as for vm_tick() */
 
 /* The first may sleep, and fails if the kernel has no memory. */
 int event_space_made(struct addrspace *space);

@@ -14,6 +14,8 @@
  * Empty frames are filled from 0 upwards, and after that the next page takes
  * the frame that was emptied last, as in a lecture's table.  pick() can be
  * called while some frames are empty, since the page daemon evicts in advance.
+ * With local replacement, the kernel runs the policy in several pools at once,
+ * so a policy keeps nothing in static variables.
  *
  * Nothing here sleeps or allocates, and there is no floating point. */
 #pragma once
@@ -92,8 +94,12 @@ void pool_sample_references(struct pool *pool);
 
 bool pool_holds(const struct pool *pool, int frame);
 
-/* False for an empty frame, one that is pinned or in transit, one outside the
- * share that is being replaced, and a new page that is spared (see lib/pool.h). */
+/* FRAME if it holds a page, or else the next that does, going round; NO_FRAME
+ * if none does.  FRAME may be the pool's size.  A long gap costs no more than a short one. */
+int pool_next(const struct pool *pool, int frame);
+
+/* False for an empty frame, one that is pinned or in transit, one that cannot
+ * be written out, and a new page that is spared (see lib/pool.h). */
 bool pool_evictable(struct pool *pool, int frame);
 
 /* The first tests and clears the referenced bit; the others only test. */

@@ -25,7 +25,7 @@ void vm_tick(uint32_t now_ms, uint32_t busy_ms)
     if (pages.limit == 0)
         return; /* still booting */
     replace_advance(busy_ms);
-    event_tick(now_ms);
+    event_tick(now_ms, busy_ms);
 }
 
 void vm_await_rest(void)

@@ -60,7 +60,7 @@ def full():
     answers = debug(
         *early, *walks, *MISTAKES, *(f"help vm {name}" for name in COMMANDS), "help vm", "vm ps",
         "vm regions", "vm coremap", "vm coremap 0 2", "vm swap 999", "vm policy 99", "vm stats",
-        "print/x &table[299]", "set $frame = 'mm/frame/replace.c'::pool_frames[0]",
+        "print/x &table[299]", "set $frame = *(struct frame **)pools.common->config.owner",
         "vm frame $frame", "print *$frame", "print *$frame->mappings",
         "print *current_thread->space->regions")
     answers.update({f"qemu {at}": answers[gva2gpa(at)] for at in RESIDENT + ABSENT})

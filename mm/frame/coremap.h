@@ -33,7 +33,9 @@ struct frame {
     bool blocks_reserved : 1; /* its object has set disk space aside for it */
     bool no_rescue : 1;       /* once evicted, it is to be freed at once */
     bool scheduled : 1;       /* the policy has asked for it to be written */
-    uint16_t pins : 13;       /* kernel code is using it across a sleep */
+    bool changed : 1;         /* active: it may belong in another pool by now */
+    bool awaits_slot : 1;     /* active: it cannot leave while swap is full */
+    uint16_t pins : 11;       /* kernel code is using it across a sleep */
     uint16_t pieces : 3;      /* parts of the transfer that have not finished */
     struct list link;         /* in the list for its state, if there is one */
 
@@ -43,9 +45,9 @@ struct frame {
             struct object *object; /* what backs it, or NULL: see cache.h */
             uint32_t index;        /* which page of the object */
             struct frame *next_in_bucket;
-            uint32_t locks; /* lasting reasons to stay, such as mlock() */
-            uint32_t
-                page_id; /* the same whenever this page returns; its neighbours count upwards */
+            uint32_t locks;    /* lasting reasons to stay, such as mlock() */
+            uint32_t page_id;  /* the same whenever it returns; one more for the next page */
+            struct pool *pool; /* active: the one that it is in, or NULL: see replace.h */
             union {
                 int pool_index; /* active: the policy's number for this frame */
                 uint32_t birth; /* prefetched: how many pages were made before it */

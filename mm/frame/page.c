@@ -166,6 +166,8 @@ void page_unpin(struct frame *frame)
     ASSERT(frame->pins > 0);
     frame->pins--;
     pages.pins--;
+    if (swap.is_tight)
+        swap_recover_slot(frame);
     page_settle(frame);
 }
 

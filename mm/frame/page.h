@@ -11,7 +11,7 @@
  * A frame also goes straight back to free when the last entry for a private
  * page is unmapped, and, with pageout=off, as soon as its page has left.
  *
- * Only an active page is mapped, and only active pages are the policy's.  An
+ * Only an active page is mapped, and only active pages can be victims.  An
  * inactive page is clean and still in the cache, so its frame can be reused
  * without waiting, or the page rescued without a read.  Frames in all of these
  * states count against frames=.

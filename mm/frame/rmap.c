@@ -2,6 +2,8 @@
 
 #include "kernel/lib/x86.h"
 
+struct list changed_frames = EMPTY_LIST(changed_frames);
+
 /* The TLB holds only present entries, and only of the loaded table. */
 static inline void pte_change(const struct pagetable *owner, pte_t *pte, pte_t value)
 {
@@ -50,9 +52,27 @@ static inline void chain_out(pte_t *pte)
         *back_link(next) = back;
 }
 
-/* PTE has just joined FRAME's chain (CHANGE is 1), or is about to leave it (-1). */
-static void count_sole(const struct frame *frame, const pte_t *pte, int change)
+void frame_note_change(struct frame *frame)
 {
+    if (frame->state != PAGE_ACTIVE || frame->changed)
+        return;
+    if (frame->awaits_slot)
+        list_remove(&frame->link);
+    frame->awaits_slot = false;
+    frame->changed = true;
+    list_push_back(&changed_frames, &frame->link);
+}
+
+void frame_count_lock(struct frame *frame, int change)
+{
+    frame->locks += change;
+    frame_note_change(frame);
+}
+
+/* PTE has just joined FRAME's chain (CHANGE is 1), or is about to leave it (-1). */
+static void count_sole(struct frame *frame, const pte_t *pte, int change)
+{
+    frame_note_change(frame);
     pte_t *second = rmap_next(frame->mappings);
     if (!second)
         pte_owner(pte)->sole += change;
@@ -67,10 +87,10 @@ void rmap_attach(pte_t *pte, struct frame *frame, pte_t rights)
     chain_in(pte, frame);
     *pte = frame_address(frame) | PTE_RESIDENT | PTE_USER | rights | (*pte & PTE_USED);
     if (rights & PTE_LOCKED)
-        frame->locks++;
+        frame_count_lock(frame, 1);
     if (++owner->resident > owner->resident_peak)
         owner->resident_peak = owner->resident;
-    if (owner->counts_sole)
+    if (owner->replaces_locally)
         count_sole(frame, pte, 1);
 }
 
@@ -79,7 +99,7 @@ void rmap_set_rights(pte_t *pte, pte_t rights)
     if ((*pte & PTE_RIGHTS) == rights)
         return;
     if ((*pte ^ rights) & PTE_LOCKED)
-        frame_at(*pte)->locks += rights & PTE_LOCKED ? 1 : -1;
+        frame_count_lock(frame_at(*pte), rights & PTE_LOCKED ? 1 : -1);
     pte_change(pte_owner(pte), pte, (*pte & ~PTE_RIGHTS) | rights);
 }
 
@@ -94,8 +114,8 @@ void rmap_detach(pte_t *pte, slot_t slot)
     if (*pte & PTE_DIRTY)
         frame->dirty = true;
     if (*pte & PTE_LOCKED)
-        frame->locks--;
-    if (owner->counts_sole)
+        frame_count_lock(frame, -1);
+    if (owner->replaces_locally)
         count_sole(frame, pte, -1);
     chain_out(pte);
     owner->resident--;

@@ -23,8 +23,9 @@
 struct pagetable {
     pte_t *directory;
     uint32_t resident, resident_peak; /* entries that name a frame */
-    uint32_t sole;                    /* those whose frame is theirs alone... */
-    bool counts_sole;                 /* ...if anybody has asked for that count */
+    bool replaces_locally;            /* ordinarily false, and then these two are not kept: */
+    uint32_t sole;                    /* entries whose frame is theirs alone... */
+    struct pool *pool;                /* ...and the pool for those frames: see replace.h */
     uint32_t used;                    /* entries with PTE_USED */
     uint32_t run_ms;                  /* its process's virtual time */
     int pid;                          /* for messages */
@@ -70,6 +71,14 @@ void rmap_set_rights(pte_t *pte, pte_t rights);
 
 /* Makes the resident PTE name SLOT instead, or nothing if SLOT is 0. */
 void rmap_detach(pte_t *pte, slot_t slot);
+
+/* Adds 1 or -1 to FRAME's locks. */
+void frame_count_lock(struct frame *frame, int change);
+
+/* Which pool a page belongs in depends on its locks and on who maps it.  Pages
+ * for which that may have changed wait in this list for replace_catch_up(). */
+extern struct list changed_frames;
+void frame_note_change(struct frame *frame);
 
 /* Counts PTE's page in its owner's working set. */
 static inline void rmap_note_use(pte_t *pte)

@@ -1,9 +1,11 @@
 #include "mm/frame/swap.h"
 
 #include "kernel/lib/string.h"
+#include "mm/policy/lib/bitset.h"
 
 enum { RETIRED = 0x8000 }; /* in a count; it keeps the slot from ever looking free */
-enum { SLOTS_MAX = 1 << 20, SLOTS_PER_FRAME_MAX = 128, SEARCH_MAX = 4096, FAILURES_MAX = 1024 };
+enum { SLOTS_MAX = 1 << 20, SLOTS_PER_FRAME_MAX = 128, FAILURES_MAX = 1024 };
+enum { SEARCH_MAX = 4096, SEARCH_PER_SLOT = 128 };
 
 struct mkswap_header {
     char boot_block[1024];
@@ -24,12 +26,26 @@ static const struct pager swap_pager = {.locate = locate_slot};
 
 struct swap swap = {.object = {.pager = &swap_pager, .label = "swap"}};
 
+static struct bitset free_slots;
 static slot_t cursor = 1; /* slots are handed out in ascending order, round and round */
 static uint32_t failures_in_a_row;
 
+static void mark_free(slot_t slot)
+{
+    swap.free++;
+    bitset_add(&free_slots, slot);
+}
+
+static void mark_taken(slot_t slot)
+{
+    swap.free--;
+    bitset_remove(&free_slots, slot);
+}
+
 static void retire(slot_t slot)
 {
-    swap.free -= swap.counts[slot] == 0;
+    if (swap.counts[slot] == 0)
+        mark_taken(slot);
     swap.retired += !(swap.counts[slot] & RETIRED);
     swap.counts[slot] |= RETIRED;
 }
@@ -46,9 +62,11 @@ bool swap_adopt(struct disk *disk, const void *first_page)
     if (swap.total < offered)
         log_line("swap: using %u of its %u MiB", (swap.total + 1) / 256, (offered + 1) / 256);
     swap.disk = disk;
-    swap.free = swap.total;
     swap.object.pages = swap.total + 1;
     swap.counts = coremap_reserve((swap.total + 1) * sizeof *swap.counts);
+    bitset_init(&free_slots, coremap_reserve(bitset_bytes(swap.total + 1)), swap.total + 1);
+    for (slot_t slot = 1; slot <= swap.total; slot++)
+        mark_free(slot);
     for (uint32_t i = 0; i < min(header->bad_count, LENGTH(header->bad_slots)); i++)
         if (header->bad_slots[i] >= 1 && header->bad_slots[i] <= swap.total)
             retire(header->bad_slots[i]);
@@ -70,14 +88,16 @@ uint32_t swap_count(slot_t slot)
 void swap_get(slot_t slot)
 {
     ASSERT(slot >= 1 && slot <= swap.total);
-    swap.free -= swap.counts[slot]++ == 0;
+    if (swap.counts[slot]++ == 0)
+        mark_taken(slot);
 }
 
 void swap_put(slot_t slot)
 {
     if (swap_count(slot) == 0)
         panic("slot %u is released, but has no references", slot);
-    swap.free += --swap.counts[slot] == 0;
+    if (--swap.counts[slot] == 0)
+        mark_free(slot);
 }
 
 void swap_note_write(slot_t slot, bool failed)
@@ -100,8 +120,8 @@ uint32_t swap_spare(void)
 
 void swap_seek_run(uint32_t count)
 {
-    uint32_t length = 0;
-    for (uint32_t step = 0; count > 1 && step < min(swap.total, SEARCH_MAX); step++) {
+    uint32_t length = 0, reach = min(min(count * SEARCH_PER_SLOT, SEARCH_MAX), swap.total);
+    for (uint32_t step = 0; count > 1 && step < reach; step++) {
         slot_t slot = (cursor - 1 + step) % swap.total + 1;
         length = swap.counts[slot] != 0 ? 0 : slot == 1 ? 1 : length + 1;
         if (length == count) {
@@ -114,8 +134,7 @@ void swap_seek_run(uint32_t count)
 static slot_t swap_alloc(void)
 {
     ASSERT(swap.free > 0);
-    while (swap.counts[cursor] != 0)
-        cursor = cursor % swap.total + 1;
+    cursor = bitset_next_round(&free_slots, cursor);
     swap_get(cursor);
     return cursor;
 }
@@ -183,15 +202,27 @@ void page_move_to_fresh_slot(struct frame *frame)
     page_replace_slot(frame, fresh);
 }
 
-void swap_recover_slots(void)
+/* ---- When swap is full ---- */
+
+void swap_recover_slot(struct frame *frame)
+{
+    bool is_at_rest = frame->state == PAGE_ACTIVE && !frame_is_busy(frame) && frame->pins == 0;
+    slot_t slot = is_at_rest ? page_slot(frame) : 0;
+    if (slot && swap_count(slot) == 1) {
+        page_replace_slot(frame, 0);
+        frame->dirty = true;
+    }
+    /* With this much room, the next pass over all the frames is a long way off. */
+    if (swap.free > coremap.length / 8)
+        swap.is_tight = false;
+}
+
+bool swap_recover_slots(void)
 {
     if (swap.total == 0 || swap.free > 0)
-        return;
-    for_each_frame (frame) {
-        slot_t slot = frame->state == PAGE_ACTIVE && !frame_is_busy(frame) ? page_slot(frame) : 0;
-        if (slot && swap_count(slot) == 1 && frame->pins == 0) {
-            page_replace_slot(frame, 0);
-            frame->dirty = true;
-        }
-    }
+        return false;
+    swap.is_tight = true;
+    for_each_frame (frame)
+        swap_recover_slot(frame);
+    return swap_spare() > 0;
 }

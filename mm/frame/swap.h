@@ -16,6 +16,7 @@ struct swap {
     struct disk *disk;
     uint16_t *counts;
     uint32_t total, free, retired; /* slots; TOTAL leaves out the header */
+    bool is_tight;                 /* it was full lately, so pages that return keep no slot */
 };
 
 extern struct swap swap;
@@ -59,5 +60,7 @@ void page_move_to_fresh_slot(struct frame *frame);
 void page_cache(struct frame *frame, struct page_key key);
 void page_uncache(struct frame *frame);
 
-/* When swap is full: takes their slots from pages that are in memory anyway. */
-void swap_recover_slots(void);
+/* A page that is in memory anyway can do without its slot.  The first takes it
+ * from FRAME.  The second, if swap is full, does so for all, and says if that helped. */
+void swap_recover_slot(struct frame *frame);
+bool swap_recover_slots(void);

@@ -6,6 +6,7 @@
  *
  *   workset.h   measures what each process needs
  *   quota.h     alloc=         gives each process frames of its own
+ *   local.h                    ...and a pool of its own, in which to replace them
  *   loadctl.h   loadctl=on     suspends some, so that the rest fit
  *   pure.h      paging=pure    starts a job only when all of it fits
  *
@@ -20,13 +21,14 @@ enum waiting { NOT_WAITING, WAITING_FOR_EVENT, WAITING_FOR_CHILD, WAITING_FOR_FR
 /* What this layer keeps for each address space. */
 struct load {
     enum waiting waiting;
-    bool yielded;   /* it gave the CPU up of its own accord, in its last tick */
-    bool suspended; /* by load control... */
-    uint32_t since; /* ...and when that last changed, in milliseconds */
+    bool yielded;        /* it gave the CPU up of its own accord, in its last tick */
+    bool suspended;      /* by load control... */
+    uint32_t since;      /* ...and when that last changed, in milliseconds */
+    uint32_t pool_asked; /* the size last sought for its own pool */
     struct {
         uint32_t last, window_start;
     } workset;
-    struct {
+    struct quota {
         uint32_t frames, wanted;
         uint32_t faults, fault_rate, rated_at;
     } quota;

@@ -1,6 +1,7 @@
 #include "mm/load/quota.h"
 
 #include "kernel/lib/options.h"
+#include "mm/load/local.h"
 #include "mm/load/workset.h"
 #include "mm/space/space.h"
 
@@ -22,17 +23,17 @@ uint32_t quota_total(void)
 
 static uint32_t wanted_by_fault_rate(struct addrspace *space)
 {
-    uint32_t wanted = space->load->quota.wanted,
-             ran_ms = space->tables.run_ms - space->load->quota.rated_at;
-    if (ran_ms < RATE_PERIOD_MS && space->load->quota.faults < RATE_PERIOD_FAULTS)
-        return wanted;
-    uint32_t latest = space->load->quota.faults * 1000 / max(ran_ms, 1);
-    uint32_t rate = space->load->quota.fault_rate = (space->load->quota.fault_rate + latest) / 2;
-    space->load->quota.faults = 0;
-    space->load->quota.rated_at = space->tables.run_ms;
-    if (rate > RATE_HIGH)
-        return max(wanted, space->tables.sole) * 9 / 8 + QUOTA_MIN;
-    return rate < RATE_LOW ? wanted - wanted / 32 : wanted;
+    struct quota *quota = &space->load->quota;
+    uint32_t ran_ms = space->tables.run_ms - quota->rated_at;
+    if (ran_ms < RATE_PERIOD_MS && quota->faults < RATE_PERIOD_FAULTS)
+        return quota->wanted;
+    uint32_t latest = quota->faults * 1000 / max(ran_ms, 1);
+    quota->fault_rate = (quota->fault_rate + latest) / 2;
+    quota->faults = 0;
+    quota->rated_at = space->tables.run_ms;
+    if (quota->fault_rate > RATE_HIGH)
+        return max(quota->wanted, space->tables.sole) * 9 / 8 + QUOTA_MIN;
+    return quota->wanted - (quota->fault_rate < RATE_LOW ? divide_up(quota->wanted, 32) : 0);
 }
 
 static uint32_t frames_wanted(struct addrspace *space)
@@ -49,19 +50,48 @@ static uint32_t frames_wanted(struct addrspace *space)
     }
 }
 
+/* A sleeper's rate is from before it slept, and it takes no faults now. */
+static uint32_t present_fault_rate(const struct addrspace *space)
+{
+    return space->load->waiting == NOT_WAITING ? space->load->quota.fault_rate : 0;
+}
+
+/* Takes EXCESS frames from the quotas, beginning with the process that faults least. */
+static void cut_calmest(uint32_t excess)
+{
+    while (excess > 0) {
+        struct addrspace *calmest = NULL;
+        for_each_space (space)
+            if (space->load->quota.frames > QUOTA_MIN && !space->load->suspended &&
+                (!calmest || present_fault_rate(space) < present_fault_rate(calmest)))
+                calmest = space;
+        if (!calmest)
+            return;
+        uint32_t cut = min(excess, calmest->load->quota.frames - QUOTA_MIN);
+        calmest->load->quota.frames -= cut;
+        excess -= cut;
+    }
+}
+
+static void scale_all(uint64_t total, uint32_t all_wanted)
+{
+    for_each_space (space)
+        space->load->quota.frames = max(total * space->load->quota.wanted / all_wanted, QUOTA_MIN);
+}
+
 void quota_divide(void)
 {
-    uint64_t total = quota_total(), all_wanted = 0;
+    uint32_t total = quota_total(), all_wanted = 0;
     for_each_space (space) {
-        space->load->quota.wanted = frames_wanted(space);
-        all_wanted += space->load->suspended ? 0 : space->load->quota.wanted;
+        struct quota *quota = &space->load->quota;
+        quota->wanted = frames_wanted(space);
+        quota->frames = max(quota->wanted, QUOTA_MIN);
+        all_wanted += space->load->suspended ? 0 : quota->wanted;
     }
-    bool scale = all_wanted > (quotas_are_fixed() ? 0 : total);
-    for_each_space (space) {
-        uint32_t frames =
-            scale ? total * space->load->quota.wanted / all_wanted : space->load->quota.wanted;
-        space->load->quota.frames = max(frames, QUOTA_MIN);
-    }
+    if (options.alloc == ALLOC_PFF)
+        cut_calmest(all_wanted - min(all_wanted, total));
+    else if (all_wanted > (quotas_are_fixed() ? 0 : total))
+        scale_all(total, all_wanted);
 }
 
 uint32_t quota_demand(const struct addrspace *space)
@@ -89,35 +119,53 @@ void quota_enforce(const struct fault *fault)
     struct addrspace *space = fault->space;
     if (!will_take_frame(fault))
         return;
-    space->load->quota.faults++;
+    struct quota *quota = &space->load->quota;
+    quota->faults++;
+    local_make_room(space);
     if (is_at_quota(space))
         quota_divide(); /* the quota may be out of date */
     if (is_at_quota(space)) {
-        uint32_t batch =
-            options.pageout ? min(watermarks.batch, space->load->quota.frames / 16) : 0;
-        uint32_t excess =
-            min(space->tables.sole - space->load->quota.frames, 2); /* a little at a time */
-        evict_by_policy(max(batch, 1 + excess), &space->tables, false);
+        uint32_t batch = options.pageout ? min(watermarks.batch, quota->frames / 16) : 0;
+        uint32_t excess = min(space->tables.sole - quota->frames, 2); /* a little at a time */
+        local_evict(space, max(batch, 1 + excess));
     }
 }
 
-/* When frames are short all round, the process that is furthest into its quota pays. */
-static struct pagetable *greediest(void)
+/* ---- When frames are short all round ---- */
+
+/* The process that is furthest into its quota, of those with pages to give. */
+static struct addrspace *greediest(void)
 {
-    struct pagetable *found = NULL;
+    struct addrspace *found = NULL;
     uint64_t highest = 0;
     for_each_space (space) {
         uint64_t fullness = ((uint64_t)space->tables.sole << 10) / (space->load->quota.frames + 1);
-        if (fullness > highest && space->tables.sole > QUOTA_MIN) {
+        if (fullness > highest && space->tables.pool && pool_used(space->tables.pool) > QUOTA_MIN) {
             highest = fullness;
-            found = &space->tables;
+            found = space;
         }
     }
     return found;
 }
 
+/* A pool that yields nothing has not slept, so the next can be tried without looking again. */
 int quota_reclaim(int count)
 {
-    struct pagetable *loser = greediest();
-    return loser ? evict_by_policy(count, loser, true) : 0;
+    replace_catch_up();
+    struct addrspace *loser = greediest();
+    int evicted = 0;
+    if (loser && loser->tables.sole > loser->load->quota.frames)
+        evicted = local_evict(loser, count);
+    if (!evicted)
+        evicted = evict_by_policy(pools.unmapped, count);
+    if (!evicted && loser && pool_used(loser->tables.pool) > pool_used(pools.common))
+        evicted = local_evict(loser, count);
+    if (!evicted)
+        evicted = evict_by_policy(pools.common, count);
+    if (evicted)
+        return evicted;
+    for_each_space (space)
+        if ((evicted = local_evict(space, count)))
+            break;
+    return evicted;
 }

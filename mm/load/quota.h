@@ -9,7 +9,10 @@
  * A process at its quota replaces its own pages.  Variable quotas bind only
  * once frames are scarce.  A frame is charged to a process only while that process
  * alone maps it.  Shared frames are common ground, which local replacement
- * leaves alone, since evicting one would cost a neighbour a fault. */
+ * leaves alone, since evicting one would cost a neighbour a fault.
+ *
+ * If the variable quotas come to too much, ws scales them all down, and pff
+ * cuts that of the process with the lowest fault rate. */
 #pragma once
 
 #include "mm/fault.h"
@@ -28,6 +31,8 @@ uint32_t quota_demand(const struct addrspace *space);
  * is at its quota.  May sleep. */
 void quota_enforce(const struct fault *fault);
 
-/* Frames are short all round: evicts up to COUNT pages of the process that can
- * best spare them, and returns how many.  May sleep. */
+/* Frames are short all round: evicts up to COUNT pages, and returns how many.
+ * They come from a process that is over its quota; or else from the cached pages
+ * that nobody maps; or else from the fullest process or the shared pages,
+ * whichever has more.  May sleep. */
 int quota_reclaim(int count);

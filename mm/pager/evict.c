@@ -8,24 +8,29 @@
 /* The dirty pages of one round, which are written together. */
 struct batch {
     struct victim_search search;
-    const struct pagetable *owner;
-    bool unmapped_too;
     struct frame *dirty[EVICT_BATCH_MAX];
     int dirty_count;
     uint32_t slots_needed;
 };
 
-/* SLOTS_SPOKEN_FOR are those that the victims chosen so far will take. */
+static bool must_stay(const struct frame *frame)
+{
+    return frame->state != PAGE_ACTIVE || frame->pins || frame->locks || frame_is_busy(frame) ||
+           frame->failed;
+}
+
+/* Does FRAME need a slot that it cannot have?  The victims chosen so far will take SPOKEN_FOR. */
+static bool lacks_slot(struct frame *frame, uint32_t spoken_for)
+{
+    if (swap_spare() > spoken_for)
+        return false;
+    bool has_slot_coming = frame->scheduled;
+    return page_goes_to_swap(frame) && !has_slot_coming && frame_dirty(frame, false);
+}
+
 static bool can_leave(struct frame *frame, uint32_t slots_spoken_for)
 {
-    if (frame->state != PAGE_ACTIVE || frame->pins || frame->locks || frame_is_busy(frame) ||
-        frame->failed)
-        return false;
-    if (swap_spare() > slots_spoken_for)
-        return true;
-    /* Swap is full, so only a page that needs no new slot can go. */
-    bool has_slot_coming = frame->scheduled;
-    return has_slot_coming || !page_goes_to_swap(frame) || !frame_dirty(frame, false);
+    return !must_stay(frame) && !lacks_slot(frame, slots_spoken_for);
 }
 
 bool evict_is_possible(struct frame *frame)
@@ -90,14 +95,12 @@ static void batch_write(struct batch *batch)
 static bool accepts(struct victim_search *search, struct frame *frame)
 {
     struct batch *batch = CONTAINER(search, struct batch, search);
-    if (batch->owner) {
-        if (!frame->mappings && !batch->unmapped_too)
-            return false;
-        for_each_mapping (pte, frame)
-            if (pte_owner(pte) != batch->owner)
-                return false;
-    }
-    return can_leave(frame, batch->slots_needed);
+    if (must_stay(frame))
+        return false;
+    if (!lacks_slot(frame, batch->slots_needed))
+        return true;
+    replace_await_slot(frame);
+    return false;
 }
 
 /* A request may be turned down, to leave a place and a slot for the victim itself. */
@@ -109,13 +112,16 @@ static void schedule_write(struct victim_search *search, struct frame *frame)
         batch_add_dirty(batch, frame);
 }
 
-int evict_by_policy(int count, const struct pagetable *owner, bool unmapped_too)
+int evict_by_policy(struct pool *pool, int count)
 {
-    struct batch batch = {{accepts, schedule_write}, .owner = owner, .unmapped_too = unmapped_too};
+    struct batch batch = {.search = {accepts, schedule_write}};
     int evicted = 0;
-    swap_recover_slots();
+    if (swap.free == 0 && !swap.is_tight)
+        swap_recover_slots();
+    /* Only a few at a time, since those that find no slot will have to be set aside again. */
+    replace_offer_slots(min(swap_spare(), 2 * count));
     for (; evicted < count && batch.dirty_count < EVICT_BATCH_MAX; evicted++) {
-        struct frame *victim = replace_pick(&batch.search);
+        struct frame *victim = replace_pick(pool, &batch.search);
         if (!victim)
             break;
         batch_add_victim(&batch, victim, true);

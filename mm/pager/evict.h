@@ -16,10 +16,8 @@ enum { EVICT_BATCH_MAX = 128 };
 /* Is FRAME an active page that could be evicted now? */
 bool evict_is_possible(struct frame *frame);
 
-/* Evicts up to COUNT pages of the policy's choice, and returns how many.  With
- * an OWNER the replacement is local: it takes only pages that OWNER alone
- * maps and, if UNMAPPED_TOO, cached pages that nobody maps. */
-int evict_by_policy(int count, const struct pagetable *owner, bool unmapped_too);
+/* Evicts up to COUNT pages of the policy's choice from POOL, and returns how many. */
+int evict_by_policy(struct pool *pool, int count);
 
 /* Evicts those of FRAMES that it can, and frees their frames as soon as it can. */
 void evict_frames(struct frame **frames, int count);

@@ -32,6 +32,7 @@ static void finish_write(struct frame *frame)
     }
     /* Swap has other slots to try.  A file's page stays until fsync() tries again. */
     frame->failed &= !page_goes_to_swap(frame);
+    frame_note_change(frame);
 }
 
 static void finish_piece(struct frame *frame, int error)

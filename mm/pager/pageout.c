@@ -17,7 +17,7 @@ static bool reclaim(void)
 {
     int count = options.pageout ? watermarks.batch : 1;
     found_nothing = !page_drop_prefetched(true) && !event_frames_are_short(count) &&
-                    !evict_by_policy(count, NULL, true);
+                    !evict_by_policy(pools.common, count);
     return !found_nothing;
 }
 
@@ -56,7 +56,7 @@ int pageout_make_room(void)
         return -EAGAIN;
     if (pages.busy > 0)
         pageio_await_any();
-    else if (page_drop_prefetched(false))
+    else if (page_drop_prefetched(false) || swap_recover_slots())
         return -EAGAIN;
     else if (pages.pins > 0 && !thread_is_killed())
         sleep_one_tick(); /* a pin is brief: its holder does not wait for frames */

@@ -61,12 +61,10 @@ static void refile(struct pool *pool, int frame)
 
 static void nru_tick(struct pool *pool)
 {
-    for (int frame = 0, left = pool_used(pool); left > 0; frame++) {
-        if (pool_holds(pool, frame)) {
-            pool_take_referenced(pool, frame);
-            refile(pool, frame);
-            left--;
-        }
+    for (int left = pool_used(pool), frame = -1; left > 0; left--) {
+        frame = pool_next(pool, frame + 1);
+        pool_take_referenced(pool, frame);
+        refile(pool, frame);
     }
 }
 

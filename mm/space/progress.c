@@ -12,7 +12,7 @@ static uint32_t kept_count, quiet_interrupts;
 static void let_go(struct frame **place)
 {
     if (*place) {
-        (*place)->locks--;
+        frame_count_lock(*place, -1);
         page_settle(*place);
         *place = NULL;
     }
@@ -71,5 +71,5 @@ void progress_keep(const struct addrspace *space, struct frame *frame)
     struct frame **place = &kept[kept_count++ % KEPT_MAX];
     let_go(place);
     *place = frame;
-    frame->locks++;
+    frame_count_lock(frame, 1);
 }

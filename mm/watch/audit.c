@@ -61,7 +61,7 @@ static uint32_t audit_space(const struct addrspace *space)
     if (resident != space->tables.resident)
         panic("broken invariant: process %d has %u resident entries, but counts %u",
               space->tables.pid, resident, space->tables.resident);
-    if (space->tables.counts_sole && sole != space->tables.sole)
+    if (space->tables.replaces_locally && sole != space->tables.sole)
         panic("broken invariant: process %d has %u frames of its own, but is charged for %u",
               space->tables.pid, sole, space->tables.sole);
     return resident;
@@ -84,8 +84,12 @@ static uint32_t audit_page(struct frame *frame)
            "an object's page is in the cache", frame, frame->mappings);
     expect(frame->object || mappings || frame->pins || locks || frame_is_busy(frame),
            "a page can be reached", frame, NULL);
-    expect(frame->state != PAGE_ACTIVE || replace_frame_in(frame->pool_index) == frame,
-           "an active page is in the policy's pool", frame, frame->mappings);
+    bool is_set_aside = frame->locks || frame->failed || frame->awaits_slot;
+    expect(frame->changed || !frame->pool == (frame->state != PAGE_ACTIVE || is_set_aside),
+           "a page is in the policy's pool if it is active and could leave", frame,
+           frame->mappings);
+    expect(!frame->pool || replace_frame_in(frame->pool, frame->pool_index) == frame,
+           "a page and its pool agree on its index", frame, frame->mappings);
     expect(frame->state != PAGE_LEAVING || frame->writing, "a leaving page is being written", frame,
            NULL);
     expect(frame->state != PAGE_INACTIVE || !(frame->dirty || frame->pins || frame_is_busy(frame)),
@@ -102,25 +106,27 @@ static void expect_count(const char *what, uint32_t found, uint32_t recorded)
 static void audit_coremap(uint32_t resident_entries)
 {
     uint32_t in_state[PAGE_PREFETCHED + 1] = {0}, total = 0, mappings = 0, busy = 0, pins = 0;
+    uint32_t pooled = 0;
     for_each_frame (frame) {
         in_state[frame->state]++;
         if (frame_has_page(frame)) {
             mappings += audit_page(frame);
             busy += frame_is_busy(frame);
             pins += frame->pins;
+            pooled += frame->pool != NULL;
             total++;
         }
     }
-    uint32_t in_pool = 0;
-    for (uint32_t index = 0; index < pages.limit; index++)
-        in_pool += replace_frame_in(index) != NULL;
+    uint32_t in_pools = pool_used(pools.common) + (pools.unmapped ? pool_used(pools.unmapped) : 0);
+    for_each_space (space)
+        in_pools += space->tables.pool ? pool_used(space->tables.pool) : 0;
 
     expect(total <= pages.limit, "frames= bounds the pages in memory", NULL, NULL);
     expect_count("resident entries", resident_entries, mappings);
     expect_count("free frames", in_state[FRAME_FREE], coremap.free);
     expect_count("pages", total, pages.total);
     expect_count("active pages", in_state[PAGE_ACTIVE], pages.active);
-    expect_count("pages in the policy's pool", in_pool, pages.active);
+    expect_count("pages in the policy's pools", pooled, in_pools);
     expect_count("leaving pages", in_state[PAGE_LEAVING], pages.leaving);
     expect_count("inactive pages", in_state[PAGE_INACTIVE], pages.inactive);
     expect_count("prefetched pages", in_state[PAGE_PREFETCHED], pages.prefetched);

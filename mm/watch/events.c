@@ -4,6 +4,7 @@
 #include "kernel/lib/options.h"
 #include "mm/load/load.h"
 #include "mm/load/loadctl.h"
+#include "mm/load/local.h"
 #include "mm/load/quota.h"
 #include "mm/space/space.h"
 #include "mm/watch/audit.h"
@@ -20,13 +21,16 @@ static bool quotas_apply(void)
 void event_paging_starts(void)
 {
     policy_choice.sees_every_reference = options.exact;
+    policy_choice.is_local = quotas_apply();
     coremap.poisons_free_frames = options.audit;
 }
 
-void event_tick(uint32_t now_ms)
+void event_tick(uint32_t now_ms, uint32_t busy_ms)
 {
-    if (quotas_apply())
+    if (quotas_apply()) {
+        local_advance(busy_ms);
         quota_divide();
+    }
     if (options.loadctl && options.paging != PAGING_PURE)
         loadctl_tick(now_ms);
     if (options.audit)
@@ -37,7 +41,7 @@ int event_space_made(struct addrspace *space)
 {
     space->hides_pages = options.exact;
     space->maps_singly = options.exact || quotas_apply();
-    space->tables.counts_sole = quotas_apply();
+    space->tables.replaces_locally = quotas_apply();
     if ((space->load = kmalloc(sizeof *space->load)) &&
         (space->watch = kmalloc(sizeof *space->watch)))
         return 0;
@@ -48,6 +52,8 @@ int event_space_made(struct addrspace *space)
 void event_space_ends(struct addrspace *space)
 {
     refs_close(space);
+    if (quotas_apply())
+        local_end(space);
     kfree(space->watch);
     kfree(space->load);
 }

@@ -114,7 +114,7 @@ static void add_reason(struct text *text, const struct frame *frame, bool by_pol
     const struct region *region = space ? region_find(space, pte_address(pte)) : NULL;
     bool by_exercise = !by_policy && region && region->flags & REGION_MANAGED;
     const struct policy *policy = by_exercise ? refs_policy(space) : policy_choice.policy;
-    if (by_policy && policy->needs_future) /* see replace_init() */
+    if (by_policy && policy->needs_future) /* see replace_make_pool() */
         policy = policy_find("clock");
 
     if (by_policy || by_exercise)

@@ -104,7 +104,7 @@ def victim() -> gdb.Value:
 def print_eviction(frame: gdb.Value) -> None:
     print(f"evicting frame {kernel.frame_number(frame)}: {words.frame(frame.dereference())}")
     if "evict_by_policy" in map(gdb.Frame.name, traps.stack()):
-        policy = kernel.variable("pool", "mm/frame/replace.c")["config"]["policy"]
+        policy = kernel.variable("pools")["common"]["config"]["policy"]
         print(f"  chosen by {kernel.text(policy['name'])}: {kernel.text(policy['reason'])}")
 
 

@@ -28,9 +28,13 @@ class Working:
 
 
 def the_pool() -> tuple[gdb.Value, gdb.Value]:
-    """The pool, and the array that gives the frame at each of its indexes."""
-    return (kernel.variable("pool", "mm/frame/replace.c"),
-            kernel.variable("pool_frames", "mm/frame/replace.c"))
+    """The running process's own pool or else the common one, and the frame at each index."""
+    process = kernel.current_process()
+    space = process["thread"]["space"] if process else None
+    own = space["tables"]["pool"] if space else None
+    pool = own or kernel.variable("pools")["common"]
+    frames = kernel.type_named("struct frame").pointer().pointer()
+    return pool, pool["config"]["owner"].cast(frames)
 
 
 # ---- From the view ----
@@ -135,6 +139,9 @@ def policy(rows: str = "8") -> None:
     config = pool["config"]
     chosen, size = config["policy"], int(config["size"])
     print(f"policy={kernel.text(chosen['name'])}: {kernel.text(chosen['summary'])}")
+    if kernel.variable("policy_choice")["is_local"]:
+        print("the pool of shared pages:" if pool == kernel.variable("pools")["common"] else
+              "the running process's own pool:")
     print(f"{pool['used']} of {size} frames hold pages; "
           f"{kernel.variable('counters')['evictions']} evictions; its time is {pool['now']} ms")
     for index in range(kernel.constant("POLICY_PARAMS_MAX")):

@@ -7,10 +7,9 @@
  * NO_FRAME if a whole turn finds none. */
 static inline int hand_advance(struct pool *pool, int *hand)
 {
-    int size = pool_size(pool);
-    for (int step = 0; step < size; step++) {
-        int frame = *hand;
-        *hand = frame + 1 < size ? frame + 1 : 0;
+    for (int left = pool_used(pool); left > 0; left--) {
+        int frame = pool_next(pool, *hand);
+        *hand = frame + 1 < pool_size(pool) ? frame + 1 : 0;
         if (pool_evictable(pool, frame))
             return frame;
     }

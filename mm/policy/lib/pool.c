@@ -1,6 +1,7 @@
 /* The go-between of a policy and the owner of its frames: see pool.h. */
 #include "mm/policy/lib/pool.h"
 
+#include "mm/policy/lib/bitset.h"
 #include "mm/policy/lib/view.h"
 
 enum { NEWEST_MIN = 8, NEWEST_MAX = 64 };
@@ -14,13 +15,14 @@ struct arrival {
     uint32_t time;
 };
 
-/* In memory, the policy's state follows this, and then the two arrays. */
+/* In memory, the policy's state follows this, and then the arrays. */
 struct pool {
     struct pool_config config;
     uint8_t *status; /* an enum frame_status for each frame */
     int *emptied;    /* a stack of the frames that were used and are empty again */
     int emptied_count;
     int used;
+    struct bitset held; /* the frames that are not empty */
 
     struct arrival newest[NEWEST_MAX]; /* a ring of the new frames, with gaps of NO_FRAME */
     int newest_size, newest_next;
@@ -138,7 +140,7 @@ static size_t state_bytes(const struct pool_config *config)
 
 size_t pool_bytes(const struct pool_config *config)
 {
-    return sizeof(struct pool) + state_bytes(config) +
+    return sizeof(struct pool) + state_bytes(config) + bitset_bytes(config->size) +
            (sizeof(int) + sizeof(uint8_t)) * config->size;
 }
 
@@ -146,7 +148,9 @@ struct pool *pool_create(void *memory, const struct pool_config *config)
 {
     struct pool *pool = memory;
     pool->config = *config;
-    pool->emptied = (int *)((char *)pool->state + state_bytes(config));
+    char *bits = (char *)pool->state + state_bytes(config);
+    bitset_init(&pool->held, bits, config->size);
+    pool->emptied = (int *)(bits + bitset_bytes(config->size));
     pool->status = (uint8_t *)(pool->emptied + config->size);
     pool->random = config->seed;
 
@@ -169,6 +173,11 @@ const struct view *pool_view(const struct pool *pool)
     return &pool->view;
 }
 
+void *pool_owner(const struct pool *pool)
+{
+    return pool->config.owner;
+}
+
 int pool_vacancy(const struct pool *pool)
 {
     if (pool->emptied_count > 0)
@@ -183,6 +192,7 @@ void pool_insert(struct pool *pool)
     if (pool->emptied_count > 0)
         pool->emptied_count--;
     pool->used++;
+    bitset_add(&pool->held, frame);
 
     pool->status[frame] = SETTLED;
     if (pool->newest_size > 0)
@@ -213,6 +223,7 @@ void pool_remove(struct pool *pool, int frame, bool evicted)
     pool->status[frame] = EMPTY;
     pool->emptied[pool->emptied_count++] = frame;
     pool->used--;
+    bitset_remove(&pool->held, frame);
 }
 
 void pool_touch(struct pool *pool, int frame)
@@ -283,10 +294,16 @@ void pool_sample_references(struct pool *pool)
 {
     if (pool_sees_every_reference(pool))
         return;
-    int ever_used = pool->used + pool->emptied_count;
-    for (int frame = 0; frame < ever_used; frame++)
+    for (int left = pool->used, frame = -1; left > 0; left--) {
+        frame = pool_next(pool, frame + 1);
         if (pool_take_referenced(pool, frame))
             pool_touch(pool, frame);
+    }
+}
+
+int pool_next(const struct pool *pool, int frame)
+{
+    return pool->used > 0 ? bitset_next_round(&pool->held, frame) : NO_FRAME;
 }
 
 bool pool_holds(const struct pool *pool, int frame)

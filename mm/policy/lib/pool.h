@@ -1,9 +1,9 @@
 /* A pool: one running instance of a replacement policy.
  *
  * This is the other side of policy.h, used by whatever owns the frames: the
- * kernel for all of memory, the kernel again for a `refs` experiment, and the
- * simulator.  The owner reports events, and answers the policy's questions
- * through a struct pool_machine.
+ * kernel for all of memory or for one process, the kernel again for a `refs`
+ * experiment, and the simulator.  The owner reports events, and answers the
+ * policy's questions through a struct pool_machine.
  *
  * On a real MMU the instruction that faulted is tried again, after its page
  * was inserted.  So the newest pages (an eighth of the pool, but 8 to 64) are
@@ -50,6 +50,7 @@ int policy_find_param(const struct policy *policy, const char *name);
 /* Makes a pool in MEMORY, which is pool_bytes() long and zeroed. */
 size_t pool_bytes(const struct pool_config *config);
 struct pool *pool_create(void *memory, const struct pool_config *config);
+void *pool_owner(const struct pool *pool);
 
 /* What the policy shows of its working (see view.h).  It is empty without a describe(). */
 const struct view *pool_view(const struct pool *pool);
