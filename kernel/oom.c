@@ -7,17 +7,38 @@
 #include "mm/frame/page.h"
 #include "mm/frame/swap.h"
 #include "mm/mapping.h"
+#include "mm/pager/shmem.h"
 
 enum { FRAMES_PER_TABLE = 3, GRACE_SECONDS = 2 };
 
-/* The frames and slots that PROCESS holds in its pages, its page tables and its pipes. */
+/* Any part of shared memory that is mapped keeps the whole of it alive. */
+static uint32_t shared_footprint(const struct addrspace *space)
+{
+    uint32_t total = 0, kernel_bytes = 0;
+    list_for_each (struct shmem, shmem, &all_shmem, link)
+        shmem->is_counted = false;
+    for_each_region (region, space, 0, USER_END) {
+        struct shmem *shmem = shmem_of(region->object);
+        if (shmem && !shmem->is_counted) {
+            shmem->is_counted = true;
+            total += shmem->object.cached + shmem_count_swapped(&shmem->object, 0, UINT32_MAX);
+            kernel_bytes += shmem->kernel_bytes;
+        }
+    }
+    return total + kernel_bytes / PAGE_SIZE;
+}
+
+/* The frames and slots that PROCESS holds: in its pages, and in the kernel's records and pipes. */
 static uint32_t footprint(const struct process *process)
 {
     const struct addrspace *space = process->thread.space;
-    uint32_t total = 0;
+    uint32_t total = shared_footprint(space);
+    total += space->region_count * sizeof(struct region) / PAGE_SIZE;
     for_each_region (region, space, 0, USER_END) {
-        struct census census = mapping_census(space, region);
-        total += census.resident + census.swapped;
+        if (!shmem_of(region->object)) {
+            struct census census = mapping_census(space, region);
+            total += census.resident + census.swapped;
+        }
     }
     for (vaddr_t base = 0; base < USER_END; base += TABLE_SPAN)
         total += pagetable_find(&space->tables, base) ? FRAMES_PER_TABLE : 0;

@@ -194,8 +194,8 @@ struct census mapping_census(const struct addrspace *space, const struct region 
         census.swapped += (*pte & PTE_SWAPPED) != 0;
     }
     struct object *object = region->object;
-    if (object && object->pager->slot_of)
-        for (uint32_t i = region->first_index; i < region_index(region, region->end); i++)
-            census.swapped += *object->pager->slot_of(object, i) && !cache_find(object, i);
+    if (shmem_of(object))
+        census.swapped +=
+            shmem_count_swapped(object, region->first_index, region_index(region, region->end));
     return census;
 }

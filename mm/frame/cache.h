@@ -31,8 +31,10 @@ struct pager {
     /* Fills in HOME, which comes zeroed.  With ALLOCATE, first finds disk space
      * for the holes.  May sleep, but must not wait for a frame. */
     int (*locate)(struct object *object, uint32_t index, bool allocate, struct page_home *home);
-    /* Swap-backed objects only: where the number of a page's slot is kept. */
+    /* Shared anonymous memory only: where the number of a page's slot is kept.
+     * That is NULL until the second has made a table for it, which may sleep. */
     slot_t *(*slot_of)(struct object *object, uint32_t index);
+    int (*add_slot_table)(struct object *object, uint32_t index);
     /* The last reference is gone.  May sleep. */
     void (*release)(struct object *object);
 };

@@ -26,10 +26,15 @@ struct load {
     uint32_t since;      /* ...and when that last changed, in milliseconds */
     uint32_t pool_asked; /* the size last sought for its own pool */
     struct {
-        uint32_t last, window_start;
+        uint32_t last, window_start, borrowed;
     } workset;
     struct quota {
         uint32_t frames, wanted;
         uint32_t faults, fault_rate, rated_at;
     } quota;
 };
+
+static inline bool load_wants_to_run(const struct addrspace *space)
+{
+    return space->load->waiting == NOT_WAITING && !space->load->yielded && !space->load->suspended;
+}

@@ -4,12 +4,36 @@
 #include "kernel/lib/options.h"
 #include "kernel/lib/sleep.h"
 #include "mm/load/quota.h"
+#include "mm/load/workset.h"
 #include "mm/mapping.h"
 #include "mm/space/space.h"
 
 enum { TURN_MS = 2000, SMALL_PAGES = 32 };
+enum { REFAULTS_MIN = 32 }; /* that many within a turn are thrashing */
+enum { RECOUNT_PAGES_PER_MS = 256 };
 
 static struct list suspended_processes = EMPTY_LIST(suspended_processes);
+
+/* ---- Noticing ---- */
+
+bool loadctl_is_alert;
+static uint32_t refaults;
+
+void loadctl_note_fault(const struct fault *fault)
+{
+    pte_t *pte = pagetable_find(&fault->space->tables, fault->address);
+    refaults += pte && *pte & PTE_USED && !(*pte & PTE_RESIDENT);
+}
+
+static bool is_thrashing(uint32_t now_ms)
+{
+    static uint32_t counted_since_ms;
+    if (now_ms - counted_since_ms >= TURN_MS) {
+        counted_since_ms = now_ms;
+        refaults = 0;
+    }
+    return refaults >= REFAULTS_MIN;
+}
 
 /* ---- Deciding ---- */
 
@@ -27,6 +51,7 @@ static bool is_large(const struct addrspace *space)
 
 struct survey {
     uint32_t demand;           /* of those that want to run */
+    uint32_t borrowed;         /* what that leaves out, since another of them has it too */
     int large_count;           /* how many of them are large... */
     struct addrspace *longest; /* ...and which of those has had the longest turn */
     struct addrspace *next;    /* who has been suspended longest */
@@ -43,8 +68,9 @@ static struct survey take_survey(void)
     for_each_space (space) {
         if (space->load->suspended) {
             survey.next = is_earlier(space, survey.next) ? space : survey.next;
-        } else if (space->load->waiting == NOT_WAITING && !space->load->yielded) {
+        } else if (load_wants_to_run(space)) {
             survey.demand += demand(space);
+            survey.borrowed += space->load->workset.borrowed;
             survey.large_count += is_large(space);
             if (is_large(space) && is_earlier(space, survey.longest))
                 survey.longest = space;
@@ -53,24 +79,50 @@ static struct survey take_survey(void)
     return survey;
 }
 
-void loadctl_tick(uint32_t now_ms)
+/* Finding the shared pages means walking the page tables, which is not for every tick. */
+static uint32_t recount_at_ms;
+
+static void set_suspended(struct addrspace *space, bool suspended, uint32_t now_ms)
+{
+    space->load->suspended = suspended;
+    space->load->since = recount_at_ms = now_ms;
+    counters.suspensions += suspended;
+    wake_all(&suspended_processes);
+}
+
+/* Who must be suspended, by a fresh count of what the processes share?  NULL for nobody. */
+static struct addrspace *choose_to_suspend(uint32_t now_ms)
+{
+    if ((int)(now_ms - recount_at_ms) < 0)
+        return NULL;
+    recount_at_ms = now_ms + pages.limit / RECOUNT_PAGES_PER_MS;
+    workset_count_borrowed();
+    struct survey survey = take_survey();
+    return survey.large_count > 1 && survey.demand > quota_total() ? survey.longest : NULL;
+}
+
+static bool is_due_to_resume(const struct survey *survey, uint32_t now_ms)
 {
     static uint32_t last_resumed_ms;
-    struct survey survey = take_survey();
-    struct addrspace *next = survey.next;
-    bool memory_is_full = page_frames_ready() - pages.inactive <= watermarks.high;
+    bool fits = survey->large_count == 0 || survey->demand + demand(survey->next) <= quota_total();
+    uint32_t waited_ms = min(now_ms - survey->next->load->since, now_ms - last_resumed_ms);
+    if (!fits && waited_ms < TURN_MS)
+        return false;
+    last_resumed_ms = now_ms;
+    return true;
+}
 
-    if (survey.longest && survey.large_count > 1 && survey.demand > quota_total() &&
-        memory_is_full) {
-        survey.longest->load->suspended = true;
-        survey.longest->load->since = now_ms;
-        counters.suspensions++;
-    } else if (next && (survey.large_count == 0 || survey.demand + demand(next) <= quota_total() ||
-                        min(now_ms - next->load->since, now_ms - last_resumed_ms) >= TURN_MS)) {
-        next->load->suspended = false;
-        next->load->since = last_resumed_ms = now_ms;
-        wake_all(&suspended_processes);
-    }
+void loadctl_tick(uint32_t now_ms)
+{
+    struct survey survey = take_survey();
+    loadctl_is_alert = survey.demand + survey.borrowed > quota_total();
+    /* Once processes are taking turns, they need not thrash again to show that they must. */
+    bool must_act = is_thrashing(now_ms) || survey.next;
+    struct addrspace *loser = loadctl_is_alert && must_act ? choose_to_suspend(now_ms) : NULL;
+    if (loser)
+        set_suspended(loser, true, now_ms);
+    else if (survey.next && is_due_to_resume(&survey, now_ms))
+        set_suspended(survey.next, false, now_ms);
 }
 
 /* ---- Obeying ---- */

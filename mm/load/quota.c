@@ -36,6 +36,14 @@ static uint32_t wanted_by_fault_rate(struct addrspace *space)
     return quota->wanted - (quota->fault_rate < RATE_LOW ? divide_up(quota->wanted, 32) : 0);
 }
 
+/* Shared frames are not charged, so no quota is wanted for them.  But they may be idle, and
+ * no part of the working set: so as much of that as it has frames of its own is always wanted. */
+static uint32_t wanted_by_working_set(const struct addrspace *space)
+{
+    uint32_t size = workset_size(space), shared = space->tables.resident - space->tables.sole;
+    return max(size - min(size, shared), min(size, space->tables.sole));
+}
+
 static uint32_t frames_wanted(struct addrspace *space)
 {
     switch (options.alloc) {
@@ -44,7 +52,7 @@ static uint32_t frames_wanted(struct addrspace *space)
     case ALLOC_PROPORTIONAL:
         return space->size;
     case ALLOC_WS:
-        return min(workset_size(space) * 9 / 8 + QUOTA_MIN, quota_total());
+        return min(wanted_by_working_set(space) * 9 / 8 + QUOTA_MIN, quota_total());
     default:
         return min(wanted_by_fault_rate(space), min(space->size, quota_total()));
     }
@@ -97,8 +105,8 @@ void quota_divide(void)
 uint32_t quota_demand(const struct addrspace *space)
 {
     if (quotas_are_fixed())
-        return min(workset_size(space), space->load->quota.frames);
-    return options.alloc == ALLOC_PFF ? space->load->quota.wanted : workset_size(space);
+        return min(workset_own_size(space), space->load->quota.frames);
+    return options.alloc == ALLOC_PFF ? space->load->quota.wanted : workset_own_size(space);
 }
 
 static bool will_take_frame(const struct fault *fault)

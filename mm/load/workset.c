@@ -33,5 +33,41 @@ void workset_advance(struct addrspace *space, uint32_t ms)
 
 uint32_t workset_size(const struct addrspace *space)
 {
-    return max(space->load->workset.last, space->tables.used);
+    return min(max(space->load->workset.last, space->tables.used), space->size);
+}
+
+static bool is_borrowed(const pte_t *pte)
+{
+    for_each_mapping (other, frame_at(*pte))
+        if (pte_owner(other)->pid < pte_owner(pte)->pid &&
+            load_wants_to_run(CONTAINER(pte_owner(other), struct addrspace, tables)))
+            return true;
+    return false;
+}
+
+/* Who shares an absent page is not on record, so the resident ones serve as a sample. */
+static void count_borrowed(struct addrspace *space)
+{
+    uint32_t sample = 0, borrowed = 0;
+    vaddr_t address = 0;
+    for (pte_t *pte; (pte = pagetable_next(&space->tables, &address, USER_END));) {
+        if (*pte & PTE_RESIDENT && *pte & (PTE_USED | PTE_ACCESSED)) {
+            sample++;
+            borrowed += is_borrowed(pte);
+        }
+    }
+    if (sample > 0)
+        space->load->workset.borrowed = (uint64_t)workset_size(space) * borrowed / sample;
+}
+
+void workset_count_borrowed(void)
+{
+    for_each_space (space)
+        if (load_wants_to_run(space))
+            count_borrowed(space);
+}
+
+uint32_t workset_own_size(const struct addrspace *space)
+{
+    return workset_size(space) - min(workset_size(space), space->load->workset.borrowed);
 }

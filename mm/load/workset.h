@@ -15,3 +15,9 @@ void workset_advance(struct addrspace *space, uint32_t ms);
 
 /* In pages: the last window's count, or this one's if that is larger already. */
 uint32_t workset_size(const struct addrspace *space);
+
+/* A page that several running processes map needs only one frame.  It counts as
+ * the oldest one's, and the others borrow it.  This works out how much of each
+ * working set is borrowed, and the next gives the rest. */
+void workset_count_borrowed(void);
+uint32_t workset_own_size(const struct addrspace *space);

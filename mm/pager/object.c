@@ -37,8 +37,12 @@ void object_put(struct object *object)
 /* Finds the page's frame, or gives it a fresh one, and pins it. */
 static int find_or_make(struct fetch *fetch)
 {
-    struct frame *frame = cache_find(fetch->key.object, fetch->key.index);
+    struct object *object = fetch->key.object;
+    struct frame *frame = cache_find(object, fetch->key.index);
     if (!frame) {
+        /* When the page is evicted, there will be no memory to make this table in. */
+        if (object->pager->slot_of && !object->pager->slot_of(object, fetch->key.index))
+            return object->pager->add_slot_table(object, fetch->key.index) == 0 ? -EAGAIN : -ENOMEM;
         if (!(frame = page_alloc(fetch->key.page_id)))
             return pageout_await_frame() ? -EAGAIN : -ENOMEM;
         page_cache(frame, fetch->key);

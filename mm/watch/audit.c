@@ -146,9 +146,11 @@ static void adjust_slot_counts(int change)
         if (frame_has_page(frame) && frame->object == &swap.object)
             swap.counts[frame->index] += change;
     }
-    list_for_each (struct shmem, shmem, &all_shmem, link)
-        for (uint32_t index = 0; index < shmem->object.pages; index++)
-            swap.counts[*shmem->object.pager->slot_of(&shmem->object, index)] += change;
+    list_for_each (struct shmem, shmem, &all_shmem, link) {
+        uint32_t index = 0;
+        for (slot_t *slot; (slot = shmem_next_slot(&shmem->object, &index, UINT32_MAX));)
+            swap.counts[*slot] += change;
+    }
 }
 
 /* Takes every reference away from the counts, which must leave nothing, and puts them back. */

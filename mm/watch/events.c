@@ -60,6 +60,8 @@ void event_space_ends(struct addrspace *space)
 
 int event_fault_begins(struct fault *fault)
 {
+    if (loadctl_is_alert)
+        loadctl_note_fault(fault);
     int error = fault->space->watch->exercise ? refs_make_room(fault) : 0;
     if (!error && quotas_apply())
         quota_enforce(fault);

@@ -215,4 +215,5 @@ def is_shared_memory(owner: gdb.Value) -> bool:
 
 def shared_slot(owner: gdb.Value, index: int) -> int:
     table, place = divmod(index, page_size() // type_named("slot_t").sizeof)
-    return int(container(owner, "struct shmem", "object")["slot_tables"][table][place])
+    slots = container(owner, "struct shmem", "object")["slot_tables"][table]
+    return int(slots[place]) if slots else 0
