@@ -5,7 +5,7 @@
 
 enum { CLASS_32 = 1, LITTLE_END_FIRST = 1, CURRENT_VERSION = 1 };
 enum { TYPE_EXECUTABLE = 2, MACHINE_386 = 3 };
-enum { SEGMENT_LOAD = 1, SEGMENT_INTERPRETER = 3, SEGMENT_THREAD_LOCAL = 7 };
+enum { SEGMENT_LOAD = 1, SEGMENT_INTERPRETER = 3 };
 enum { MAY_EXECUTE = 1, MAY_WRITE = 2, MAY_READ = 4 };
 
 struct file_header {
@@ -71,8 +71,6 @@ const char *elf_parse(const void *head, uint32_t head_size, uint32_t file_size, 
                sizeof segment);
         if (segment.type == SEGMENT_INTERPRETER)
             return "it is dynamically linked";
-        if (segment.type == SEGMENT_THREAD_LOCAL)
-            return "it uses thread-local storage";
         if (segment.type != SEGMENT_LOAD || segment.size == 0)
             continue;
         const char *problem = add_segment(image, &segment, file_size, low, high);

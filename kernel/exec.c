@@ -5,6 +5,7 @@
 #include "kernel/lib/format.h"
 #include "kernel/lib/string.h"
 #include "kernel/process.h"
+#include "kernel/trap.h"
 #include "kernel/usercopy.h"
 #include "mm/load/pure.h"
 #include "mm/mapping.h"
@@ -134,7 +135,7 @@ static void set_name(const char *path)
     for (const char *c = path; *c; c++)
         if (*c == '/')
             name = c + 1;
-    text_add(&TEXT_IN(current_thread->name), "%s", name);
+    text_add(&TEXT_IN(current_process()->name), "%s", name);
 }
 
 /* From here on there is no old program to return an error to. */
@@ -147,15 +148,9 @@ static bool start_in(struct addrspace *space, const struct elf_image *image,
     descriptors_close_all(&self->files, true);
     signal_reset_for_exec();
     fpu_reset();
-    *thread_registers(current_thread) = (struct trap_frame){
-        .eip = image->entry,
-        .esp = stack_start(arguments),
-        .eflags = FLAG_INTERRUPTS,
-        .cs = USER_CODE,
-        .ss = USER_DATA,
-        .ds = USER_DATA,
-        .es = USER_DATA,
-    };
+    *thread_registers(current_thread) = trap_first_frame(image->entry, stack_start(arguments));
+    current_thread->id = self->pid;
+    current_thread->alive = 0;
     return pure_admit(space) == 0 && zero_data_tails(image) == 0 && fill_stack(arguments) == 0;
 }
 
@@ -169,6 +164,8 @@ static int load(const char *path, struct program *program, const struct argument
         return -ENOEXEC;
     struct addrspace *space = addrspace_create();
     int error = space ? lay_out(space, program->object, &image, arguments) : -ENOMEM;
+    if (!error && !thread_outlive_others())
+        error = -EINTR;
     if (error) {
         if (space)
             addrspace_put(space);
@@ -181,7 +178,7 @@ static int load(const char *path, struct program *program, const struct argument
     node_put(old_program);
     set_name(path);
     if (!start_in(space, &image, arguments) && !thread_is_killed()) {
-        log_line("process %d (%s) could not be loaded", self->pid, self->thread.name);
+        log_line("process %d (%s) could not be loaded", self->pid, self->name);
         signal_send(self, (struct signal){.number = SIGKILL, .code = SI_KERNEL});
     }
     return 0;

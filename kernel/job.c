@@ -165,10 +165,10 @@ static void name_the_unfinished(void)
 {
     int count = 0;
     for_each_process (process) {
-        bool is_ending = process->state == PROCESS_ZOMBIE || process->thread.killed;
+        bool is_ending = process->state == PROCESS_ZOMBIE || process->killed;
         if (process->pid != 1 && !is_ending && ++count <= NAMED_MAX)
             log_line("ended process %d (%s), which outlived the program by %d seconds",
-                     process->pid, process->thread.name, GRACE_SECONDS);
+                     process->pid, process->name, GRACE_SECONDS);
     }
     if (count > NAMED_MAX)
         log_line("ended %d more", count - NAMED_MAX);

@@ -70,11 +70,10 @@ static void find_disks(void)
 
 static void start_page_daemon(void)
 {
-    static struct thread daemon = {.name = "pageout"};
+    static struct thread daemon;
     if (!(daemon.stack_top = kmap_stack_alloc()))
         refuse("too little memory to start the page daemon");
-    thread_prepare(&daemon, page_daemon);
-    thread_wake(&daemon);
+    thread_start(&daemon, current_process(), page_daemon);
 }
 
 /* Whatever is in use now, and was not before the first program, has leaked. */

@@ -31,7 +31,7 @@ static uint32_t shared_footprint(const struct addrspace *space)
 /* The frames and slots that PROCESS holds: in its pages, and in the kernel's records and pipes. */
 static uint32_t footprint(const struct process *process)
 {
-    const struct addrspace *space = process->thread.space;
+    const struct addrspace *space = process->space;
     uint32_t total = shared_footprint(space);
     total += space->region_count * sizeof(struct region) / PAGE_SIZE;
     for_each_region (region, space, 0, USER_END) {
@@ -52,7 +52,7 @@ static uint32_t footprint(const struct process *process)
 static bool someone_is_dying(void)
 {
     for_each_process (process)
-        if (process->thread.killed && process->state != PROCESS_ZOMBIE)
+        if (process->killed && process->state != PROCESS_ZOMBIE)
             return true;
     return false;
 }
@@ -62,7 +62,7 @@ static void kill_largest(void)
     struct process *victim = current_process();
     uint32_t largest = 0;
     for_each_process (process) {
-        bool can_die = process->thread.space && !process->thread.killed;
+        bool can_die = process->space && !process->killed;
         uint32_t size = can_die ? footprint(process) : 0;
         if (size > largest) {
             largest = size;
@@ -75,7 +75,7 @@ static void kill_largest(void)
              swap.total == 0     ? "there is no swap"
              : swap_spare() == 0 ? "swap is full"
                                  : "the kernel needs the rest",
-             victim->pid, victim->thread.name, largest * (PAGE_SIZE / KIB));
+             victim->pid, victim->name, largest * (PAGE_SIZE / KIB));
     counters.oom_kills++;
     signal_send(victim, (struct signal){.number = SIGKILL, .code = SI_KERNEL});
 }

@@ -3,18 +3,17 @@
 #include "drivers/timer.h"
 #include "kernel/lib/string.h"
 #include "mm/load/workset.h"
-#include "mm/pager/kmap.h"
 #include "mm/pager/kmem.h"
-#include "mm/space/addrspace.h"
 
 enum { PID_MAX = 32767 };
 
 struct list all_processes = EMPTY_LIST(all_processes);
 
 static struct process first = {
-    .thread.name = "kernel",
     .pid = 1,
     .group = 1,
+    .name = "kernel",
+    .threads = EMPTY_LIST(first.threads),
     .events = EMPTY_LIST(first.events),
     .umask = 022,
 };
@@ -29,7 +28,10 @@ void process_init(void)
     first.limits[RLIMIT_NPROC] = (struct rlimit){QUIRE_PROCESSES_MAX, QUIRE_PROCESSES_MAX};
     first.limits[RLIMIT_NOFILE] = (struct rlimit){QUIRE_FILES_MAX, QUIRE_FILES_MAX};
     list_push_back(&all_processes, &first.link);
-    thread_init(&first.thread);
+
+    static struct thread thread = {.id = 1, .process = &first};
+    list_push_back(&first.threads, &thread.sibling);
+    thread_init(&thread);
 }
 
 struct process *process_find(int pid)
@@ -45,31 +47,49 @@ uint32_t limit_on(int resource)
     return current_process()->limits[resource].rlim_cur;
 }
 
+static struct cycles cycles_of(const struct process *process)
+{
+    struct cycles total = process->ended_cycles;
+    for_each_thread (thread, process) {
+        total.user += thread->cycles.user;
+        total.system += thread->cycles.system;
+    }
+    return total;
+}
+
 struct quire_usage process_usage(const struct process *process)
 {
     struct quire_usage usage = process->usage;
-    usage.user_ns = timer_cycles_to_ns(process->thread.user_cycles);
-    usage.system_ns = timer_cycles_to_ns(process->thread.system_cycles);
-    if (process->thread.space)
-        usage.resident_peak = max(usage.resident_peak, process->thread.space->tables.resident_peak);
+    struct cycles cycles = cycles_of(process);
+    usage.user_ns = timer_cycles_to_ns(cycles.user);
+    usage.system_ns = timer_cycles_to_ns(cycles.system);
+    if (process->space)
+        usage.resident_peak = max(usage.resident_peak, process->space->tables.resident_peak);
     return usage;
 }
 
 /* ---- Birth ---- */
 
-static int fresh_pid(void)
+static bool id_is_taken(int id)
+{
+    for_each_process (process)
+        for_each_thread (thread, process)
+            if (thread->id == id)
+                return true;
+    return process_find(id) != NULL;
+}
+
+int process_fresh_id(void)
 {
     static int last = 1;
     do
         last = last % PID_MAX + 1;
-    while (process_find(last));
+    while (id_is_taken(last));
     return last;
 }
 
 static void process_free(struct process *process)
 {
-    if (process && process->thread.stack_top)
-        kmap_stack_free(process->thread.stack_top);
     kfree(process);
     process_count--;
 }
@@ -77,22 +97,24 @@ static void process_free(struct process *process)
 static struct addrspace *space_for_child(bool borrow)
 {
     struct addrspace *space = current_space();
-    if (!borrow)
-        return space ? addrspace_copy(space) : addrspace_create();
-    space->users++;
-    return space;
+    if (!space)
+        return addrspace_create();
+    if (borrow) {
+        space->users++;
+        return space;
+    }
+    addrspace_lock_alone(space);
+    struct addrspace *copy = addrspace_copy(space);
+    addrspace_unlock_alone(space);
+    return copy;
 }
 
 static void inherit(struct process *child, struct process *parent)
 {
-    memcpy(child->thread.name, parent->thread.name, sizeof child->thread.name);
-    fpu_save(&child->thread.fpu);
-    child->thread.tls_base = parent->thread.tls_base;
-    if (parent->thread.space)
-        *thread_registers(&child->thread) = *thread_registers(&parent->thread);
+    memcpy(child->name, parent->name, sizeof child->name);
     child->parent = parent;
     child->group = parent == &first ? child->pid : parent->group;
-    child->signals.settings = parent->signals.settings;
+    memcpy(child->signals.actions, parent->signals.actions, sizeof child->signals.actions);
     descriptors_copy(&child->files, &parent->files);
     child->directory = node_get(parent->directory);
     child->program = node_get(parent->program);
@@ -100,24 +122,33 @@ static void inherit(struct process *child, struct process *parent)
     memcpy(child->limits, parent->limits, sizeof child->limits);
 }
 
-/* The child of a vfork() may lend the space on, and die before it comes back. */
-static bool has_lent_space(const struct process *lender)
+static void start_first_thread(struct process *child, struct thread *thread, void (*run)(void))
+{
+    if (current_space())
+        *thread_registers(thread) = *thread_registers(current_thread);
+    thread->id = child->pid;
+    thread->tls_base = current_thread->tls_base;
+    thread->signals.stack = current_thread->signals.stack;
+    thread_start(thread, child, run);
+}
+
+static bool has_lent_space(void)
 {
     for_each_process (other)
-        if (other->thread.space == lender->thread.space && other->loan_depth > lender->loan_depth)
+        if (other->lender == current_thread)
             return true;
     return false;
 }
 
-static void await_return_of_space(struct process *parent)
+static void await_return_of_space(void)
 {
-    while (!parent->thread.killed && has_lent_space(parent)) {
-        parent->thread.interruptible = true;
-        sleep_on(&parent->events);
-        parent->thread.interruptible = false;
+    while (!thread_is_killed() && has_lent_space()) {
+        current_thread->interruptible = true;
+        sleep_on(&current_process()->events);
+        current_thread->interruptible = false;
     }
-    if (!has_lent_space(parent))
-        parent->thread.space->tables.pid = parent->pid;
+    if (!has_lent_space())
+        current_space()->tables.pid = current_process()->pid;
 }
 
 int process_fork(void (*run)(void), bool borrow)
@@ -125,25 +156,26 @@ int process_fork(void (*run)(void), bool borrow)
     if (process_count == QUIRE_PROCESSES_MAX)
         return -EAGAIN;
     process_count++;
+    struct thread *thread = NULL;
     struct process *child = kmalloc(sizeof *child);
-    if (!child || !(child->thread.stack_top = kmap_stack_alloc()) ||
-        !(child->thread.space = space_for_child(borrow))) {
+    int error = child ? thread_alloc(&thread) : -ENOMEM;
+    if (error || !(child->space = space_for_child(borrow))) {
+        thread_free(thread);
         process_free(child);
-        return -ENOMEM;
+        return error ? error : -ENOMEM;
     }
-    thread_prepare(&child->thread, run);
-    child->thread.directory = addrspace_directory(child->thread.space);
-    int pid = child->pid = fresh_pid();
-    child->loan_depth = borrow ? current_process()->loan_depth + 1 : 0;
-    child->thread.space->tables.pid = pid; /* even a borrowed space: its faults are the child's */
+    int pid = child->pid = process_fresh_id();
+    child->lender = borrow ? current_thread : NULL;
+    child->space->tables.pid = pid; /* even a borrowed space: its faults are the child's */
+    list_init(&child->threads);
     list_init(&child->events);
     inherit(child, current_process());
     list_push_back(&all_processes, &child->link);
-    thread_wake(&child->thread);
+    start_first_thread(child, thread, run);
     if (thread_is_killed()) /* it was killed while it slept, and its child must not escape */
-        signal_send(child, (struct signal){.number = SIGKILL, .code = SI_KERNEL});
+        process_kill(child, SIGKILL);
     if (borrow)
-        await_return_of_space(current_process());
+        await_return_of_space();
     return pid;
 }
 
@@ -152,25 +184,22 @@ int process_fork(void (*run)(void), bool borrow)
 void process_leave_space(struct addrspace *replacement)
 {
     struct process *self = current_process();
-    struct addrspace *old = self->thread.space;
+    struct addrspace *old = self->space;
     self->usage.resident_peak = max(self->usage.resident_peak, old->tables.resident_peak);
-    self->thread.space = replacement;
-    if (replacement) {
-        self->thread.directory = addrspace_directory(replacement);
-        cpu_load_directory(self->thread.directory);
-    }
-    self->loan_depth = 0;
-    if (old->users > 1)
-        for_each_process (lender)
-            if (lender->thread.space == old)
-                wake_all(&lender->events);
+    self->space = replacement;
+    current_thread->directory = replacement ? addrspace_directory(replacement) : 0;
+    if (replacement)
+        cpu_load_directory(current_thread->directory);
+    if (self->lender)
+        wake_all(&self->lender->process->events);
+    self->lender = NULL;
     addrspace_put(old);
 }
 
 void process_notify_parent(int code, int detail)
 {
     struct process *self = current_process(), *parent = self->parent;
-    const struct sigaction *action = &parent->signals.settings.actions[SIGCHLD];
+    const struct sigaction *action = &parent->signals.actions[SIGCHLD];
     self->status_is_news = true;
     if (code != CLD_STOPPED || !(action->sa_flags & SA_NOCLDSTOP))
         signal_send(parent, (struct signal){SIGCHLD, code, self->pid, detail});
@@ -180,7 +209,24 @@ void process_notify_parent(int code, int detail)
         self->parent = &first; /* who will collect it instead */
 }
 
+void process_kill(struct process *process, int status)
+{
+    if (process->killed)
+        return;
+    process->killed = true;
+    process->exit_status = status;
+    for_each_thread (thread, process)
+        thread_kill(thread);
+}
+
 void process_exit(int status)
+{
+    if (!thread_is_killed()) /* if it was, by another's execve(), the process must live on */
+        process_kill(current_process(), status);
+    thread_exit();
+}
+
+void process_end(void)
 {
     struct process *self = current_process();
     descriptors_close_all(&self->files, false);
@@ -193,7 +239,7 @@ void process_exit(int status)
         if (child->parent == self)
             child->parent = &first;
     self->state = PROCESS_ZOMBIE;
-    self->status = status;
+    int status = self->status = self->exit_status;
     if (status & 0x7F)
         process_notify_parent(CLD_KILLED, status & 0x7F);
     else
@@ -201,10 +247,6 @@ void process_exit(int status)
     for_each_process (orphan)
         if (orphan->parent == &first && orphan->state == PROCESS_ZOMBIE)
             wake_all(&first.events);
-
-    struct list never = EMPTY_LIST(never);
-    sleep_on(&never); /* its stack is freed by whoever collects it */
-    panic("process %d woke after its death", self->pid);
 }
 
 static void add_usage(struct quire_usage *total, const struct quire_usage *more)
@@ -227,6 +269,7 @@ static int collect(struct process *child, int *status, struct quire_usage *usage
         add_usage(&current_process()->children_usage, usage);
         list_remove(&child->link);
         process_free(child);
+        thread_free_ended();
     }
     return pid;
 }
@@ -247,7 +290,9 @@ int process_wait(int pid, int flags, int *status, struct quire_usage *usage)
             return -ECHILD;
         if (flags & WNOHANG)
             return 0;
-        int error = signal_sleep(&self->events, WAITING_FOR_CHILD);
+        current_thread->waits_for_child = true;
+        int error = sleep_interruptibly(&self->events);
+        current_thread->waits_for_child = false;
         if (error)
             return error;
     }
@@ -257,15 +302,28 @@ int process_wait(int pid, int flags, int *status, struct quire_usage *usage)
 
 static void advance_virtual_time(struct process *process)
 {
-    uint64_t cycles = process->thread.user_cycles;
-    if (!process->thread.space || cycles == process->ticked_cycles)
+    uint64_t cycles = cycles_of(process).user;
+    if (cycles == process->ticked_cycles)
         return;
     uint32_t ms = max(timer_cycles_to_ns(cycles) / NS_PER_MS, process->ticked_ms);
-    workset_advance(process->thread.space, ms - process->ticked_ms);
-    process->thread.space->load->yielded = process->yielded;
+    workset_advance(process->space, ms - process->ticked_ms);
+    process->space->load->yielded = process->yielded;
     process->yielded = false;
     process->ticked_cycles = cycles;
     process->ticked_ms = ms;
+}
+
+/* A process is waiting only if all of its threads are. */
+static enum waiting why_waiting(const struct process *process)
+{
+    enum waiting reason = WAITING_FOR_EVENT;
+    for_each_thread (thread, process) {
+        if (!thread->interruptible)
+            return NOT_WAITING;
+        if (thread->waits_for_child)
+            reason = WAITING_FOR_CHILD;
+    }
+    return reason;
 }
 
 /* The next alarm is counted from when this one was due, and not from the tick that
@@ -280,9 +338,14 @@ static void ring_alarm(struct process *process, uint64_t now_ns)
 void process_tick(uint64_t now_ns)
 {
     for_each_process (process) {
+        if (!process->space)
+            continue;
         advance_virtual_time(process);
-        if (process->wake_at_ns && now_ns >= process->wake_at_ns)
-            wake_all(&process->events);
+        if (process->space->load->waiting != WAITING_FOR_FRAMES) /* pure.c says that itself */
+            process->space->load->waiting = why_waiting(process);
+        for_each_thread (thread, process)
+            if (thread->wake_at_ns && now_ns >= thread->wake_at_ns)
+                thread_interrupt(thread);
         if (process->alarm_at_ns && now_ns >= process->alarm_at_ns)
             ring_alarm(process, now_ns);
     }

@@ -1,5 +1,6 @@
 #include "kernel/signal.h"
 
+#include "drivers/timer.h"
 #include "kernel/lib/string.h"
 #include "kernel/process.h"
 #include "kernel/usercopy.h"
@@ -26,48 +27,96 @@ struct handler_frame {
     struct fpu_state fpu;
 };
 
-static struct signals *own(void)
+static struct thread_signals *own(void)
 {
-    return &current_process()->signals;
+    return &current_thread->signals;
 }
 
-static bool is_ignored(const struct signals *signals, int number)
+static struct sigaction *action_for(int number)
 {
-    void (*handler)(int) = signals->settings.actions[number].sa_handler;
+    return &current_process()->signals.actions[number];
+}
+
+static bool is_ignored(const struct process *process, int number)
+{
+    void (*handler)(int) = process->signals.actions[number].sa_handler;
     return handler == HANDLER_IGNORE || (handler == HANDLER_DEFAULT && BIT(number) & HARMLESS);
 }
 
-static bool is_fatal(const struct signals *signals, int number)
+static bool is_fatal(const struct process *process, int number)
 {
-    return signals->settings.actions[number].sa_handler == HANDLER_DEFAULT &&
+    return process->signals.actions[number].sa_handler == HANDLER_DEFAULT &&
            !(BIT(number) & (HARMLESS | STOPPING));
+}
+
+/* ---- Which thread takes a signal ---- */
+
+/* The signals that every thread older than YOUNGER blocks; with NULL, every thread at all. */
+static uint32_t blocked_by_all(const struct process *process, const struct thread *younger)
+{
+    uint32_t blocked = UINT32_MAX;
+    for_each_thread (thread, process) {
+        if (thread == younger || !blocked)
+            break;
+        if (!thread->killed)
+            blocked &= thread->signals.blocked;
+    }
+    return blocked;
+}
+
+static uint32_t ready_for(const struct thread *thread)
+{
+    uint32_t for_process = thread->process->signals.pending.set;
+    if (for_process)
+        for_process &= blocked_by_all(thread->process, thread);
+    return (thread->signals.pending.set | for_process) & ~thread->signals.blocked;
+}
+
+void signal_alert(struct process *process)
+{
+    for_each_thread (thread, process)
+        if (process->state == PROCESS_STOPPED || ready_for(thread))
+            thread_interrupt(thread);
 }
 
 /* ---- Sending ---- */
 
-void signal_send(struct process *process, struct signal signal)
+static void discard(struct process *process, uint32_t set)
 {
-    struct signals *signals = &process->signals;
-    uint32_t bit = BIT(signal.number);
-    bool is_blocked = signals->settings.blocked & bit;
+    process->signals.pending.set &= ~set;
+    for_each_thread (thread, process)
+        thread->signals.pending.set &= ~set;
+}
+
+static void post(struct process *process, struct pending_signals *pending, uint32_t blocked,
+                 struct signal signal)
+{
+    bool is_blocked = blocked & ~UNBLOCKABLE & BIT(signal.number);
     if (process->pid == 1 || process->state == PROCESS_ZOMBIE)
         return;
     if (signal.number == SIGCONT || signal.number == SIGKILL) {
-        signals->pending &= ~STOPPING;
+        discard(process, STOPPING);
         process->state = PROCESS_ALIVE;
         process->status_is_news = false;
     }
-    if (is_blocked || !is_ignored(signals, signal.number)) {
-        signals->pending |= bit;
-        signals->details[signal.number] = signal;
+    if (is_blocked || !is_ignored(process, signal.number)) {
+        pending->set |= BIT(signal.number);
+        pending->details[signal.number] = signal;
     }
-    if (!is_blocked && is_fatal(signals, signal.number) && process->state == PROCESS_ALIVE &&
-        !process->thread.killed) {
-        process->thread.killed = true;
-        signals->fatal = signal.number;
-    }
-    if (process->thread.state == THREAD_SLEEPING && process->thread.interruptible)
-        thread_wake(&process->thread);
+    if (!is_blocked && is_fatal(process, signal.number) && process->state == PROCESS_ALIVE)
+        process_kill(process, signal.number);
+    signal_alert(process);
+    wake_all(&process->events); /* those that are stopped, or in sigtimedwait() */
+}
+
+void signal_send(struct process *process, struct signal signal)
+{
+    post(process, &process->signals.pending, blocked_by_all(process, NULL), signal);
+}
+
+void signal_send_to_thread(struct thread *thread, struct signal signal)
+{
+    post(thread->process, &thread->signals.pending, thread->signals.blocked, signal);
 }
 
 bool signal_targets(int pid, const struct process *process)
@@ -95,128 +144,145 @@ int signal_send_to(int pid, struct signal signal)
 
 void signal_set_blocked(uint32_t mask)
 {
-    own()->settings.blocked = mask & ~UNBLOCKABLE;
+    own()->blocked = mask & ~UNBLOCKABLE;
+    if (current_process()->signals.pending.set & mask)
+        signal_alert(current_process()); /* it now falls to another thread */
 }
 
 void signal_set_action(int number, const struct sigaction *action)
 {
-    own()->settings.actions[number] = *action;
-    if (is_ignored(own(), number))
-        own()->pending &= ~BIT(number);
+    *action_for(number) = *action;
+    if (is_ignored(current_process(), number))
+        discard(current_process(), BIT(number));
 }
 
 void signal_reset_for_exec(void)
 {
     for (int number = 1; number < NSIG; number++) {
-        struct sigaction *action = &own()->settings.actions[number];
+        struct sigaction *action = action_for(number);
         bool stays_ignored = action->sa_handler == HANDLER_IGNORE;
         *action =
             (struct sigaction){.sa_handler = stays_ignored ? HANDLER_IGNORE : HANDLER_DEFAULT};
     }
-    own()->settings.stack = (stack_t){0};
+    own()->stack = (stack_t){0};
 }
 
 bool signal_has_handler(int number)
 {
-    return (vaddr_t)own()->settings.actions[number].sa_handler > (vaddr_t)HANDLER_IGNORE &&
-           !(own()->settings.blocked & BIT(number));
+    return (vaddr_t)action_for(number)->sa_handler > (vaddr_t)HANDLER_IGNORE &&
+           !(own()->blocked & BIT(number));
 }
 
 bool signal_on_own_stack(vaddr_t esp)
 {
-    return esp - (vaddr_t)own()->settings.stack.ss_sp - 1 < own()->settings.stack.ss_size;
+    return esp - (vaddr_t)own()->stack.ss_sp - 1 < own()->stack.ss_size;
 }
 
-/* ---- Waiting ---- */
+/* ---- Taking ---- */
 
-static void sleep_until_poked(struct list *queue, enum waiting reason)
+uint32_t signal_pending(void)
 {
-    struct addrspace *space = current_space();
-    if (space) {
-        progress_release(space);
-        space->load->waiting = reason;
-    }
-    current_thread->interruptible = true;
-    sleep_on(queue);
-    current_thread->interruptible = false;
-    if (space)
-        space->load->waiting = NOT_WAITING;
+    return own()->pending.set | current_process()->signals.pending.set;
 }
 
-static void stop(int number)
+siginfo_t signal_take(int number)
 {
-    struct process *self = current_process();
-    self->state = PROCESS_STOPPED;
-    self->status = number << 8 | 0x7F;
-    process_notify_parent(CLD_STOPPED, number);
-    while (self->state == PROCESS_STOPPED && !self->thread.killed)
-        sleep_until_poked(&self->events, WAITING_FOR_EVENT);
-}
-
-/* The next signal that will run a handler or end the process, or 0.  Those that
- * are ignored, or only stop it, are dealt with here; *SLEPT says if one did. */
-static int next_signal(bool *slept)
-{
-    struct signals *signals = own();
-    for (uint32_t ready;
-         !signals->fatal && (ready = signals->pending & ~signals->settings.blocked);) {
-        int number = __builtin_ffs(ready & FROM_FAULTS ? ready & FROM_FAULTS : ready);
-        if (is_fatal(signals, number) || signal_has_handler(number))
-            return number;
-        signals->pending &= ~BIT(number);
-        if (!is_ignored(signals, number)) {
-            stop(number);
-            *slept = true;
-        }
-    }
-    return signals->fatal;
-}
-
-int signal_sleep(struct list *queue, enum waiting reason)
-{
-    bool slept = false;
-    if (next_signal(&slept))
-        return -ERESTART;
-    if (!slept)
-        sleep_until_poked(queue, reason);
-    return 0; /* the caller looks again, and comes back if it must still wait */
-}
-
-int sleep_interruptibly(struct list *queue)
-{
-    return signal_sleep(queue, WAITING_FOR_EVENT);
-}
-
-/* ---- Handlers ---- */
-
-static siginfo_t describe(struct signal signal)
-{
-    siginfo_t info = {.si_signo = signal.number, .si_code = signal.code, .si_pid = signal.sender};
-    if (signal.number == SIGCHLD)
+    struct pending_signals *pending =
+        own()->pending.set & BIT(number) ? &own()->pending : &current_process()->signals.pending;
+    pending->set &= ~BIT(number);
+    struct signal signal = pending->details[number];
+    siginfo_t info = {.si_signo = number, .si_code = signal.code, .si_pid = signal.sender};
+    if (number == SIGCHLD)
         info.si_status = signal.detail;
     else
         info.si_addr = (void *)signal.detail;
     return info;
 }
 
+/* ---- Waiting ---- */
+
+static void sleep_until_poked(struct list *queue)
+{
+    progress_release();
+    current_thread->interruptible = true;
+    sleep_on(queue);
+    current_thread->interruptible = false;
+}
+
+/* No other thread is in user mode just now, and each will stop before it gets there. */
+static void stop(int number)
+{
+    struct process *self = current_process();
+    self->state = PROCESS_STOPPED;
+    self->status = number << 8 | 0x7F;
+    process_notify_parent(CLD_STOPPED, number);
+    signal_alert(self);
+}
+
+/* The next signal that will run a handler or end the thread, or 0.  Those that are
+ * ignored, or only stop the process, are dealt with here; *SLEPT says if one did. */
+static int next_signal(bool *slept)
+{
+    struct process *process = current_process();
+    while (!thread_is_killed()) {
+        if (process->state == PROCESS_STOPPED) {
+            sleep_until_poked(&process->events);
+            *slept = true;
+            continue;
+        }
+        uint32_t ready = ready_for(current_thread);
+        int number = __builtin_ffs(ready & FROM_FAULTS ? ready & FROM_FAULTS : ready);
+        if (!number || is_fatal(process, number) || signal_has_handler(number))
+            return number;
+        signal_take(number);
+        if (!is_ignored(process, number))
+            stop(number);
+    }
+    return SIGKILL;
+}
+
+int sleep_interruptibly(struct list *queue)
+{
+    bool slept = false;
+    if (next_signal(&slept))
+        return -ERESTART;
+    if (!slept)
+        sleep_until_poked(queue);
+    return 0; /* the caller looks again, and comes back if it must still wait */
+}
+
+int signal_sleep_until(struct list *queue, uint64_t deadline)
+{
+    if (deadline != NO_DEADLINE && timer_until(deadline) == 0)
+        return -ETIMEDOUT;
+    current_thread->wake_at_ns = deadline;
+    int error = sleep_interruptibly(queue);
+    current_thread->wake_at_ns = 0;
+    return error;
+}
+
+/* ---- Handlers ---- */
+
 static int enter_handler(struct trap_frame *frame, int number)
 {
-    struct signals *signals = own();
-    struct sigaction *action = &signals->settings.actions[number];
-    const stack_t *stack = &signals->settings.stack;
+    struct thread_signals *signals = own();
+    const struct sigaction action = *action_for(number); /* the copy below may sleep */
+    if (action.sa_flags & SA_RESETHAND)
+        action_for(number)->sa_handler = HANDLER_DEFAULT;
+    const stack_t *stack = &signals->stack;
     bool change_stack =
-        action->sa_flags & SA_ONSTACK && stack->ss_size && !signal_on_own_stack(frame->esp);
+        action.sa_flags & SA_ONSTACK && stack->ss_size && !signal_on_own_stack(frame->esp);
     vaddr_t top = change_stack ? (vaddr_t)stack->ss_sp + stack->ss_size : frame->esp;
     vaddr_t esp = ((top - sizeof(struct handler_frame)) & -16) - 4; /* as after an aligned call */
 
     struct handler_frame pushed = {
-        .return_address = (vaddr_t)action->sa_restorer,
+        .return_address = (vaddr_t)action.sa_restorer,
         .number = number,
         .info_pointer = esp + offsetof(struct handler_frame, info),
         .context_pointer = esp + offsetof(struct handler_frame, registers),
-        .info = describe(signals->details[number]),
+        .info = signal_take(number),
         .registers = *frame,
-        .blocked = signals->suspending ? signals->mask_after : signals->settings.blocked,
+        .blocked = signals->suspending ? signals->mask_after : signals->blocked,
     };
     pushed.registers.unused = frame->esp;
     fpu_save(&pushed.fpu);
@@ -224,45 +290,46 @@ static int enter_handler(struct trap_frame *frame, int number)
         return -EFAULT;
 
     fpu_reset();
-    frame->eip = (vaddr_t)action->sa_handler;
+    frame->eip = (vaddr_t)action.sa_handler;
     frame->esp = esp;
     frame->ds = frame->es = USER_DATA;
     frame->eflags &= ~(FLAG_TRAP | FLAG_DIRECTION);
     signals->suspending = false;
-    signal_set_blocked(signals->settings.blocked | action->sa_mask |
-                       (action->sa_flags & SA_NODEFER ? 0 : BIT(number)));
-    if (action->sa_flags & SA_RESETHAND)
-        action->sa_handler = HANDLER_DEFAULT;
+    signal_set_blocked(signals->blocked | action.sa_mask |
+                       (action.sa_flags & SA_NODEFER ? 0 : BIT(number)));
     return 0;
 }
 
 static _Noreturn void die_of_bad_stack(const char *what)
 {
-    if (own()->fatal)
-        process_exit(own()->fatal);
-    log_line("process %d (%s): segmentation fault: %s", current_process()->pid,
-             current_thread->name, what);
+    struct process *self = current_process();
+    if (!thread_is_killed())
+        log_line("process %d (%s): segmentation fault: %s", self->pid, self->name, what);
     process_exit(SIGSEGV);
+}
+
+static void restart(struct trap_frame *frame, uint32_t call)
+{
+    frame->eax = call;
+    frame->eip -= SYSCALL_LENGTH;
 }
 
 void signal_deliver(struct trap_frame *frame, uint32_t call)
 {
-    struct signals *signals = own();
     bool slept;
     for (int number; (number = next_signal(&slept)); call = 0) {
-        signals->pending &= ~BIT(number);
-        if (signals->fatal || is_fatal(signals, number))
+        if (is_fatal(current_process(), number))
             process_exit(number);
-        if (call && signals->settings.actions[number].sa_flags & SA_RESTART) {
-            frame->eax = call;
-            frame->eip -= SYSCALL_LENGTH;
-        }
+        if (call && action_for(number)->sa_flags & SA_RESTART)
+            restart(frame, call);
         if (enter_handler(frame, number) != 0)
             die_of_bad_stack("its stack has no room for a signal handler");
     }
-    if (signals->suspending)
-        signal_set_blocked(signals->mask_after);
-    signals->suspending = false;
+    if (call) /* another thread has taken the signal that interrupted it */
+        restart(frame, call);
+    if (own()->suspending)
+        signal_set_blocked(own()->mask_after);
+    own()->suspending = false;
 }
 
 /* The program may have forged anything here, so it gets back only what it could have set itself. */

@@ -33,14 +33,14 @@ static uint64_t take_cycles(void)
 void thread_charge_user(void)
 {
     uint64_t cycles = take_cycles();
-    current_thread->user_cycles += cycles;
+    current_thread->cycles.user += cycles;
     user_cycles += cycles;
 }
 
 void thread_charge_system(void)
 {
     uint64_t cycles = take_cycles();
-    current_thread->system_cycles += cycles;
+    current_thread->cycles.system += cycles;
     system_cycles += cycles;
 }
 
@@ -64,9 +64,9 @@ static void switch_to(struct thread *next)
 {
     struct thread *previous = current_thread;
     counters.context_switches++;
-    if (previous->space)
+    if (previous->directory)
         fpu_save(&previous->fpu);
-    if (next->space) {
+    if (next->directory) {
         fpu_load(&next->fpu);
         cpu_load_directory(next->directory);
         cpu_set_kernel_stack(next->stack_top);
@@ -151,8 +151,8 @@ void thread_wake(struct thread *thread)
 {
     ASSERT(thread->state == THREAD_SLEEPING);
     list_remove(&thread->link);
-    bool urgent = in_interrupt || !thread->space;
-    if (!thread->space)
+    bool urgent = in_interrupt || !thread->directory;
+    if (!thread->directory)
         thread->slice = SLICE_TICKS;
     switch_is_due |= urgent && thread->slice > 0;
     make_ready(thread, urgent);
@@ -165,9 +165,33 @@ void wake_all(struct list *queue)
         thread_wake(CONTAINER(in_interrupt ? queue->prev : queue->next, struct thread, link));
 }
 
+void thread_interrupt(struct thread *thread)
+{
+    if (thread->state == THREAD_SLEEPING && thread->interruptible)
+        thread_wake(thread);
+}
+
+void thread_kill(struct thread *thread)
+{
+    thread->killed = true;
+    thread_interrupt(thread);
+}
+
+/* ---- The running thread ---- */
+
 bool thread_is_killed(void)
 {
     return current_thread->killed;
+}
+
+int thread_id(void)
+{
+    return current_thread->id;
+}
+
+struct progress *thread_progress(void)
+{
+    return &current_thread->progress;
 }
 
 /* ---- New threads ---- */

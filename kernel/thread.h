@@ -1,13 +1,18 @@
 /* Threads, and the scheduler.
  *
- * Every process is one thread, and so is the page daemon.  They take turns,
- * round robin, and a program is preempted when its slice is used up.  A thread
- * that an interrupt wakes goes first for what is left of its slice, which keeps
- * the disks busy.  kernel/lib/sleep.h has the rest of the interface. */
+ * A process has one thread or more, and the page daemon is a thread of process 1.
+ * They take turns, round robin, and a program is preempted when its slice is used
+ * up.  A thread that an interrupt wakes goes first for what is left of its slice,
+ * which keeps the disks busy.  kernel/lib/sleep.h has the rest of the interface. */
 #pragma once
 
 #include "kernel/cpu.h"
 #include "kernel/lib/sleep.h"
+#include "kernel/signal.h"
+
+struct cycles {
+    uint64_t user, system;
+};
 
 struct thread {
     struct fpu_state fpu;
@@ -17,11 +22,20 @@ struct thread {
     struct list link; /* in the ready queue, or in the one that it sleeps on */
     int slice;        /* ticks left */
     void *stack_top, *saved_stack;
-    struct addrspace *space; /* NULL if it never leaves the kernel */
-    paddr_t directory;       /* that space's page directory */
-    vaddr_t tls_base;        /* where its own variables are in that space */
-    uint64_t user_cycles, system_cycles;
-    char name[64];
+    paddr_t directory; /* of its address space; 0 if it never leaves the kernel */
+    vaddr_t tls_base;  /* where its own variables are in that space */
+    struct cycles cycles;
+
+    /* The scheduler has no use for the rest. */
+    int id;
+    struct process *process;
+    struct list sibling;  /* in the process's list of threads */
+    bool waits_for_child; /* in wait() */
+    uint64_t wake_at_ns;  /* 0, or when its sleep is to end */
+    vaddr_t alive;        /* the word that tells of its end: see kernel/abi/thread.h */
+    struct file *file;    /* which its system call is using: see syscall_file() */
+    struct progress progress;
+    struct thread_signals signals;
 };
 
 extern struct thread *current_thread;
@@ -32,6 +46,8 @@ void thread_init(struct thread *first);
 /* Readies THREAD, which has a stack, to call RUN once it is woken. */
 void thread_prepare(struct thread *thread, void (*run)(void));
 void thread_wake(struct thread *thread);
+void thread_interrupt(struct thread *thread); /* wakes it, if its sleep is interruptible */
+void thread_kill(struct thread *thread);      /* see thread_life.h */
 void thread_yield(void);
 void thread_yield_if_due(void);
 

@@ -38,7 +38,7 @@ static void show_user_backtrace(const struct trap_frame *frame)
     int count = 1;
     while (count < BACKTRACE_MAX && link[0] && copy_from_user(link, link[0], sizeof link) == 0)
         calls[count++] = link[1] - 1;
-    console_backtrace(current_thread->name, calls, count);
+    console_backtrace(current_process()->name, calls, count);
 }
 
 /* The instruction cannot go on.  So unless a handler will run, the process must die. */
@@ -46,13 +46,13 @@ static bool raise_if_handled(struct signal signal)
 {
     if (!signal_has_handler(signal.number))
         return false;
-    signal_send(current_process(), signal);
+    signal_send_to_thread(current_thread, signal);
     return true;
 }
 
 static _Noreturn void die(struct trap_frame *frame, struct signal signal, const char *what)
 {
-    log_line("process %d (%s): %s", current_process()->pid, current_thread->name, what);
+    log_line("process %d (%s): %s", current_process()->pid, current_process()->name, what);
     show_user_backtrace(frame);
     process_exit(signal.number);
 }
@@ -120,8 +120,10 @@ static NOT_INLINED void handle_page_fault(struct trap_frame *frame)
         panic("page fault in the kernel: %s 0x%08x at 0x%08x", fault.write ? "write to" : "read of",
               fault.address, frame->eip);
 
-    progress_fault(fault.space, hash_registers(frame));
+    progress_fault(hash_registers(frame));
+    addrspace_lock_shared(fault.space);
     int error = fault_handle(&fault);
+    addrspace_unlock_shared(fault.space); /* FAULT's region stays good until the next sleep */
     if (!error) {
         current_process()->usage.faults_minor += fault_was_minor(&fault);
         current_process()->usage.faults_major += fault_was_major(&fault);
@@ -140,13 +142,19 @@ static NOT_INLINED void handle_page_fault(struct trap_frame *frame)
 
 /* ---- In and out ---- */
 
+/* Fast path: could signal_deliver() have anything to do? */
+static inline bool needs_attention(const struct thread *thread)
+{
+    return thread->signals.pending.set || thread->process->signals.pending.set ||
+           thread->signals.suspending || thread->killed || thread->process->state != PROCESS_ALIVE;
+}
+
 static inline void prepare_return(struct trap_frame *frame, uint32_t interrupted_call)
 {
     thread_yield_if_due();
     if (current_space()->load->suspended)
         loadctl_obey(current_space());
-    if (current_process()->signals.pending || current_process()->signals.suspending ||
-        thread_is_killed())
+    if (interrupted_call || needs_attention(current_thread))
         signal_deliver(frame, interrupted_call);
     thread_charge_system();
 }
@@ -160,14 +168,14 @@ void trap_handle(struct trap_frame *frame)
     if (frame->vector == VECTOR_PAGE_FAULT) {
         handle_page_fault(frame);
     } else if (frame->vector == VECTOR_SYSCALL) {
-        progress_release(current_space());
+        progress_release();
         interrupted_call = syscall_dispatch(frame);
     } else if (frame->vector >= IRQ_VECTOR) {
         thread_set_in_interrupt(true);
         pic_dispatch(frame->vector - IRQ_VECTOR);
         thread_set_in_interrupt(false);
         if (is_from_user(frame))
-            progress_interrupt(current_space(), hash_registers(frame));
+            progress_interrupt(hash_registers(frame));
     } else if (frame->vector == VECTOR_DEBUG && is_from_user(frame) &&
                current_space()->watch->exercise) {
         refs_hide_pages(current_space());
@@ -178,6 +186,19 @@ void trap_handle(struct trap_frame *frame)
 
     if (is_from_user(frame))
         prepare_return(frame, interrupted_call);
+}
+
+struct trap_frame trap_first_frame(vaddr_t entry, vaddr_t stack)
+{
+    return (struct trap_frame){
+        .eip = entry,
+        .esp = stack,
+        .eflags = FLAG_INTERRUPTS,
+        .cs = USER_CODE,
+        .ss = USER_DATA,
+        .ds = USER_DATA,
+        .es = USER_DATA,
+    };
 }
 
 void trap_enter_user(void)

@@ -6,5 +6,8 @@
 /* Called by trap_entry.asm. */
 void trap_handle(struct trap_frame *frame);
 
-/* Takes a new process into user mode, with the registers at the top of its stack. */
+/* The registers with which a program, or another thread of it, starts. */
+struct trap_frame trap_first_frame(vaddr_t entry, vaddr_t stack);
+
+/* Takes a new thread into user mode, with the registers at the top of its stack. */
 _Noreturn void trap_enter_user(void);

@@ -24,7 +24,7 @@ static int map_frame(struct fault *fault, struct frame *frame, enum fault_kind k
         rmap_attach(fault->pte, frame, 0); /* first, since the rights depend on who maps it */
     rmap_set_rights(fault->pte, region_rights(fault->region, frame));
     rmap_note_use(fault->pte);
-    progress_keep(fault->space, frame);
+    progress_keep(frame);
     if (fault->kind == FAULT_REVALIDATE)
         fault->kind = kind;
     return 0;
@@ -146,19 +146,22 @@ static NOT_INLINED int fault_write_shared(struct fault *fault)
     int error = object_reserve_blocks(frame);
     if (error)
         error = fail(fault, -EIO, error == -ENOSPC ? "the disk is full" : "the disk has failed");
+    else if (*fault->pte & PTE_RESIDENT && frame_at(*fault->pte) == frame)
+        error = map_frame(fault, frame, FAULT_FIRST_WRITE);
     else
-        error = *fault->pte & PTE_RESIDENT ? map_frame(fault, frame, FAULT_FIRST_WRITE) : -EAGAIN;
+        error = -EAGAIN; /* the file was cut short meanwhile */
     page_unpin(frame);
     return error;
 }
 
 /* ---- The handler ---- */
 
-/* The page is resident.  Was its entry kept invalid only so that this reference would be seen? */
-static bool is_only_hidden(const struct fault *fault)
+/* The page is resident.  Is the access allowed as things stand?  Then another thread's fault
+ * has been quicker, or the entry was kept invalid only so that this reference would be seen. */
+static bool needs_no_work(const struct fault *fault)
 {
-    if (!fault->write)
-        return true; /* nothing else makes a read of a resident page fault */
+    if (!fault->write || *fault->pte & PTE_WRITABLE)
+        return true;
     return region_hides_pages(fault->space, fault->region) &&
            region_rights(fault->region, frame_at(*fault->pte)) & PTE_WRITABLE;
 }
@@ -181,7 +184,7 @@ static int fault_step(struct fault *fault)
     if (!(pte & PTE_RESIDENT))
         return region->object ? fault_load(fault) : fault_zero_fill(fault);
 
-    if (is_only_hidden(fault))
+    if (needs_no_work(fault))
         return map_frame(fault, frame_at(pte), FAULT_REVALIDATE);
     return region->flags & REGION_SHARED ? fault_write_shared(fault) : fault_copy_on_write(fault);
 }
@@ -220,7 +223,7 @@ static int fault_resolve(struct fault *fault)
             return error;
         if (thread_is_killed())
             return -ENOMEM;
-        progress_stall(fault->space);
+        progress_stall();
     }
 }
 

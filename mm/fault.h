@@ -9,7 +9,7 @@
  *   swapped        swap in
  *   resident       a write to a private region: copy on write
  *                  the first write to a shared file: find its disk blocks
- *                  otherwise it was only hidden: see struct addrspace
+ *                  otherwise it was hidden, or another thread was quicker
  *
  * Each case takes one step.  A step that has only prepared the way, or that has
  * slept and so cannot trust what it saw, gives -EAGAIN, and the handler looks
@@ -43,7 +43,7 @@ struct fault {
     const char *reason; /* why it failed */
 };
 
-/* Makes the access possible.  May sleep.  Fails with
+/* Makes the access possible.  The caller holds the space's lock.  May sleep.  Fails with
  *
  *   -EFAULT  nothing is mapped there        -EIO     the page cannot be had (SIGBUS)
  *   -EACCES  the region forbids it          -ENOMEM  memory and swap are full */

@@ -20,7 +20,7 @@ int mapping_populate(struct addrspace *space, vaddr_t start, vaddr_t end)
              page += PAGE_SIZE) {
             struct fault fault = {space, page, is_private_writable(region), .anticipated = true};
             error = fault_handle(&fault);
-            progress_release(space);
+            progress_release();
             sleep_if_due();
             if (thread_is_killed())
                 error = -EINTR;

@@ -1,7 +1,8 @@
 /* What the memory system calls do to a range of addresses.
  *
  * START and END are multiples of the page size, within user space.  Errors are
- * those of the calls.  All of these may sleep. */
+ * those of the calls.  All of these may sleep, so the caller holds the space's
+ * lock: alone, for those that change regions. */
 #pragma once
 
 #include "mm/space/addrspace.h"

@@ -81,8 +81,8 @@ MUTANTS = {
     "pipe-leaked-on-failure": ("kernel/fs/pipe.c", "file_put(ends[0]);", "(void)0;", NO_MEMORY),
     "blocks-leaked-at-delete": ("kernel/fs/ext2/inode.c", "blockmap_truncate(inode, 0);",
                                 "(void)0;", EXHAUST),
-    "vfork-resumes-too-soon": ("kernel/process.c", "other->loan_depth > lender->loan_depth",
-                               "other->loan_depth == lender->loan_depth + 1", EXHAUST),
+    "vfork-resumes-too-soon": ("kernel/thread_life.c", "child->lender = process->lender;",
+                               "child->lender = NULL;", EXHAUST),
     "killed-lender-pages-out": ("mm/load/loadctl.c", "if (thread_is_killed())", "if (false)",
                                 "test_kernel_memory.py::"
                                 "test_a_killed_vfork_parent_leaves_its_suspended_space_alone"),

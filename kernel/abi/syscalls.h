@@ -85,7 +85,8 @@
     X(103, thread_kill, (int id, int number))                                                      \
     X(104, set_tls, (user_ptr base))                                                               \
     X(105, futex_wait, (user_ptr word, int expected, user_ptr ns))                                 \
-    X(106, futex_wake, (user_ptr word, int count))
+    X(106, futex_wake, (user_ptr word, int count))                                                 \
+    X(107, sigtimedwait, (uint32_t mask, user_ptr info, user_ptr ns))
 
 enum {
 #define X(number, name, parameters) SYS_##name = (number),

@@ -10,6 +10,9 @@
  *     A process's first thread has the pid.  No two threads on the machine have the same id.
  * thread_kill(id, number)
  *     Sends a signal to one thread of the caller's process.
+ * sigtimedwait(mask, info, ns)
+ *     Takes a pending signal of MASK, which the caller has blocked, and returns its number.  Waits
+ *     for one for the uint64_t at NS nanoseconds (then EAGAIN).  INFO and NS may be null.
  * set_tls(base)
  *     Makes the segment GS begin at BASE, which is how a thread finds its own variables.
  *
@@ -24,4 +27,4 @@
  *     Wakes up to COUNT sleepers, oldest first, and returns how many. */
 #pragma once
 
-#define QUIRE_THREADS_MAX 500 /* on the whole machine, counting each process's first */
+#define QUIRE_THREADS_MAX 384 /* on the whole machine, counting each process's first */

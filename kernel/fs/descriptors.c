@@ -15,9 +15,21 @@ int descriptors_find_free(const struct descriptors *table, int lowest)
 
 int descriptors_install(struct descriptors *table, struct file *file, int fd, bool close_on_exec)
 {
+    struct file *old = table->files[fd];
     table->files[fd] = file;
     table->close_on_exec[fd] = close_on_exec;
     table->end = max(table->end, fd + 1);
+    if (old) /* last, so that no other thread finds FD free while this sleeps */
+        file_put(old);
+    return fd;
+}
+
+int descriptors_add(struct descriptors *table, struct file *file, bool close_on_exec)
+{
+    int fd = descriptors_find_free(table, 0);
+    if (fd >= 0)
+        return descriptors_install(table, file, fd, close_on_exec);
+    file_put(file);
     return fd;
 }
 

@@ -16,8 +16,12 @@ struct file *descriptors_find(const struct descriptors *table, int fd);
 /* The lowest free descriptor from LOWEST on, or -EMFILE. */
 int descriptors_find_free(const struct descriptors *table, int lowest);
 
-/* Hands the caller's reference to FILE over to the free descriptor FD, and returns FD. */
+/* Hands the caller's reference to FILE over to FD, and returns FD.  Sleeps only to close what
+ * FD was before. */
 int descriptors_install(struct descriptors *table, struct file *file, int fd, bool close_on_exec);
+
+/* The same for the lowest free descriptor.  If there is none, closes FILE and gives -EMFILE. */
+int descriptors_add(struct descriptors *table, struct file *file, bool close_on_exec);
 
 void descriptors_copy(struct descriptors *to, const struct descriptors *from);
 

@@ -104,11 +104,13 @@ void path_release(struct path_end *end)
 int path_find(struct node *start, const char *path, bool follow, struct node **result)
 {
     struct path_end end;
+    node_get(start); /* another thread may leave that directory while this one waits */
     mutex_lock(&path_lock);
     int error = path_walk(start, path, follow, &end);
     mutex_unlock(&path_lock);
     if (!error && !(*result = node_get(end.node)))
         error = -ENOENT;
     path_release(&end);
+    node_put(start);
     return error;
 }

@@ -87,12 +87,15 @@ static void make_frames_line(struct text *text, uint32_t *cursor, const struct p
 
 static const char *state_of(const struct process *process)
 {
-    const struct addrspace *space = process->thread.space;
+    const struct addrspace *space = process->space;
     if (process->state != PROCESS_ALIVE)
         return process->state == PROCESS_ZOMBIE ? "zombie" : "stopped";
     if (space && (space->load->suspended || space->load->waiting == WAITING_FOR_FRAMES))
         return "suspended";
-    return process->thread.state == THREAD_SLEEPING ? "sleeping" : "running";
+    for_each_thread (thread, process)
+        if (thread->state != THREAD_SLEEPING)
+            return "running";
+    return "sleeping";
 }
 
 static void make_status(struct text *text, uint32_t *cursor, const struct process *process)
@@ -101,10 +104,10 @@ static void make_status(struct text *text, uint32_t *cursor, const struct proces
     static const struct addrspace none = {.load = &no_load};
     if (!is_first(cursor))
         return;
-    const struct addrspace *space = process->thread.space ? process->thread.space : &none;
+    const struct addrspace *space = process->space ? process->space : &none;
     struct quire_usage usage = process_usage(process);
-    text_add(text, "name %s\nstate %s\nparent %d\ngroup %d\n", process->thread.name,
-             state_of(process), process->parent ? process->parent->pid : 0, process->group);
+    text_add(text, "name %s\nstate %s\nparent %d\ngroup %d\n", process->name, state_of(process),
+             process->parent ? process->parent->pid : 0, process->group);
     text_add(text, "size %u\nresident %u\nresident_peak %u\nworking_set %u\nshare %u\n",
              space->size, space->tables.resident, usage.resident_peak, workset_size(space),
              space->load->quota.frames);
@@ -124,7 +127,7 @@ static const char *label_of(const struct region *region)
 
 static void make_map_line(struct text *text, uint32_t *cursor, const struct process *process)
 {
-    const struct addrspace *space = process->thread.space;
+    const struct addrspace *space = process->space;
     const struct region *region = space ? region_tree_find(space->regions, *cursor) : NULL;
     if (!region)
         return;

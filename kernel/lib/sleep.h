@@ -24,8 +24,16 @@ void sleep_one_tick(void);
 /* For long loops: sleeps only if another thread is due to run. */
 void sleep_if_due(void);
 
-/* Has the running process been killed?  Then it should give up waiting. */
+/* Has the running thread been killed?  Then it should give up waiting. */
 bool thread_is_killed(void);
+int thread_id(void);
+
+/* How its current instruction is getting on: see mm/space/progress.h. */
+struct progress {
+    uint32_t registers, stalls;
+};
+
+struct progress *thread_progress(void);
 
 /* For work that must stay whole across sleeps.  Waiters are served in order. */
 struct mutex {
@@ -37,6 +45,11 @@ struct mutex {
     {                                                                                              \
         .waiters = EMPTY_LIST((name).waiters)                                                      \
     }
+
+static inline bool mutex_is_held(const struct mutex *mutex)
+{
+    return mutex->serving != mutex->next_ticket;
+}
 
 static inline void mutex_lock(struct mutex *mutex)
 {

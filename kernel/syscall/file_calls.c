@@ -40,7 +40,7 @@ static int write_piece(struct io *io, user_ptr buffer)
     int error = copy_from_user(io->data, buffer, io->size);
     int result = error ? error : io->file->node->ops->write(io);
     if (result == -EPIPE)
-        signal_send(current_process(), (struct signal){.number = SIGPIPE});
+        signal_send_to_thread(current_thread, (struct signal){.number = SIGPIPE});
     return result;
 }
 
@@ -114,7 +114,8 @@ static int write_at(struct file *file, user_ptr buffer, uint32_t size, uint32_t 
 /* Those who share an offset take turns with it.  A writer has this lock anyway. */
 static struct mutex *lock_offset(const struct file *file)
 {
-    struct mutex *lock = file->references > 1 ? file->node->write_lock : NULL;
+    bool is_shared = file->references > 2 || !thread_is_alone(); /* one reference is this call's */
+    struct mutex *lock = is_shared ? file->node->write_lock : NULL;
     if (lock)
         mutex_lock(lock);
     return lock;
@@ -256,16 +257,16 @@ int sys_close(int fd)
 int sys_pipe(user_ptr fds)
 {
     struct descriptors *table = &current_process()->files;
-    int numbers[2] = {descriptors_find_free(table, 0)};
-    if (numbers[0] < 0 || (numbers[1] = descriptors_find_free(table, numbers[0] + 1)) < 0)
-        return -EMFILE;
     struct file *ends[2];
-    int error = copy_to_user(fds, numbers, sizeof numbers);
-    if (error || (error = pipe_create(ends)))
+    int error = pipe_create(ends);
+    if (error)
         return error;
-    for (int i = 0; i < 2; i++)
-        descriptors_install(table, ends[i], numbers[i], false);
-    return 0;
+    int numbers[2] = {descriptors_add(table, ends[0], false)};
+    numbers[1] = descriptors_add(table, ends[1], false);
+    error = numbers[0] < 0 || numbers[1] < 0 ? -EMFILE : copy_to_user(fds, numbers, sizeof numbers);
+    for (int i = 0; error && i < 2; i++)
+        descriptors_close(table, numbers[i]);
+    return error;
 }
 
 static int duplicate(struct file *file, int fd, bool close_on_exec)
@@ -273,7 +274,6 @@ static int duplicate(struct file *file, int fd, bool close_on_exec)
     if (fd < 0)
         return fd;
     file->references++;
-    descriptors_close(&current_process()->files, fd);
     return descriptors_install(&current_process()->files, file, fd, close_on_exec);
 }
 

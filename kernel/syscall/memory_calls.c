@@ -107,6 +107,22 @@ int sys_mprotect(user_ptr start, uint32_t size, int prot)
 }
 
 /* Mappings and the cache always agree, so only MS_SYNC has anything to do. */
+static int sync_range(vaddr_t start, vaddr_t end, int flags)
+{
+    for_each_region (region, current_space(), start, end) {
+        if (flags & MS_INVALIDATE && region->flags & REGION_LOCKED)
+            return -EBUSY;
+        if (!(flags & MS_SYNC && region->flags & REGION_SHARED) || region->object->pager->slot_of)
+            continue;
+        int error =
+            ext2_sync_object(region->object, region_index(region, max(start, region->start)),
+                             region_index(region, min(end, region->end)));
+        if (error)
+            return error;
+    }
+    return range_is_mapped(current_space(), start, end) ? 0 : -ENOMEM;
+}
+
 int sys_msync(user_ptr start, uint32_t size, int flags)
 {
     vaddr_t end;
@@ -115,16 +131,10 @@ int sys_msync(user_ptr start, uint32_t size, int flags)
     int error = range_end(start, size, &end);
     if (error || size == 0)
         return error;
-    for_each_region (region, current_space(), start, end) {
-        if (flags & MS_INVALIDATE && region->flags & REGION_LOCKED)
-            return -EBUSY;
-        if (flags & MS_SYNC && region->flags & REGION_SHARED && !region->object->pager->slot_of &&
-            (error =
-                 ext2_sync_object(region->object, region_index(region, max(start, region->start)),
-                                  region_index(region, min(end, region->end)))))
-            return error;
-    }
-    return range_is_mapped(current_space(), start, end) ? 0 : -ENOMEM;
+    addrspace_lock_shared(current_space());
+    error = sync_range(start, end, flags);
+    addrspace_unlock_shared(current_space());
+    return error;
 }
 
 int sys_madvise(user_ptr start, uint32_t size, int advice)
@@ -143,6 +153,8 @@ int sys_mincore(user_ptr start, uint32_t size, user_ptr vector)
     while (!error && start < end) {
         uint8_t answers[256];
         uint32_t count = min((end - start) / PAGE_SIZE, sizeof answers);
+        if (!range_is_mapped(current_space(), start, start + count * PAGE_SIZE))
+            return -ENOMEM; /* another thread unmapped it while the last copy slept */
         for (uint32_t i = 0; i < count; i++, start += PAGE_SIZE)
             answers[i] = mapping_is_in_core(current_space(), start);
         error = copy_to_user(vector, answers, count);

@@ -78,9 +78,8 @@ static int find_or_create(user_ptr path, int flags, uint32_t mode, struct path_e
 int sys_open(user_ptr path, int flags, uint32_t mode)
 {
     struct descriptors *table = &current_process()->files;
-    int fd = descriptors_find_free(table, 0);
-    if (fd < 0)
-        return fd;
+    if (descriptors_find_free(table, 0) < 0) /* before the file is made, or emptied */
+        return -EMFILE;
     struct path_end end;
     struct file *file;
     int error = find_or_create(path, flags, mode, &end);
@@ -93,7 +92,7 @@ int sys_open(user_ptr path, int flags, uint32_t mode)
     if (!error)
         error = file_open(end.node, flags & KEPT_FLAGS, &file);
     path_release(&end);
-    return error ? error : descriptors_install(table, file, fd, flags & O_CLOEXEC);
+    return error ? error : descriptors_add(table, file, flags & O_CLOEXEC);
 }
 
 /* ---- Looking ---- */
@@ -124,10 +123,11 @@ int sys_readlink(user_ptr path, user_ptr buffer, int size)
 
 int sys_chdir(user_ptr path)
 {
-    struct node *node, *old = current_process()->directory;
+    struct node *node;
     int error = find(path, true, &node);
     if (error)
         return error;
+    struct node *old = current_process()->directory;
     bool is_directory = node_is(node, TYPE_DIRECTORY);
     if (is_directory)
         current_process()->directory = node;

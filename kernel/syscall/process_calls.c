@@ -16,8 +16,11 @@ int sys_exit(int status)
 static void start_child(void)
 {
     thread_registers(current_thread)->eax = 0;
-    if (current_space()->loaded_whole)
+    if (current_space()->loaded_whole) {
+        addrspace_lock_shared(current_space()); /* after vfork(), the parent's threads are in it */
         mapping_populate(current_space(), 0, USER_END);
+        addrspace_unlock_shared(current_space());
+    }
     trap_enter_user();
 }
 
@@ -131,12 +134,13 @@ int sys_nanosleep(user_ptr ns)
     int error = copy_from_user(&left, ns, sizeof left);
     if (error)
         return error;
-    self->wake_at_ns = timer_after(left);
-    while (!error && timer_until(self->wake_at_ns) > 0)
-        error = sleep_interruptibly(&self->events);
-    left = timer_until(self->wake_at_ns);
-    self->wake_at_ns = 0;
-    return !error ? 0 : copy_to_user(ns, &left, sizeof left) != 0 ? -EFAULT : -EINTR;
+    uint64_t deadline = timer_after(left);
+    while (!error)
+        error = signal_sleep_until(&self->events, deadline);
+    if (error == -ETIMEDOUT)
+        return 0;
+    left = timer_until(deadline);
+    return copy_to_user(ns, &left, sizeof left) != 0 ? -EFAULT : -EINTR;
 }
 
 int sys_clock_gettime(int clock, user_ptr ns)
@@ -146,8 +150,10 @@ int sys_clock_gettime(int clock, user_ptr ns)
         now = timer_date_ns();
     else if (clock == QUIRE_CLOCK_UPTIME)
         now = timer_uptime_ns();
-    else if (clock == QUIRE_CLOCK_CPU || clock == QUIRE_CLOCK_THREAD_CPU)
-        now = timer_cycles_to_ns(current_thread->user_cycles + current_thread->system_cycles);
+    else if (clock == QUIRE_CLOCK_CPU)
+        now = process_usage(current_process()).user_ns + process_usage(current_process()).system_ns;
+    else if (clock == QUIRE_CLOCK_THREAD_CPU)
+        now = timer_cycles_to_ns(current_thread->cycles.user + current_thread->cycles.system);
     else
         return -EINVAL;
     return copy_to_user(ns, &now, sizeof now);

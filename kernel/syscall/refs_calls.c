@@ -9,6 +9,8 @@
 static int open_exercise(user_ptr setup, const struct policy_choice *choice)
 {
     struct refs_setup wanted;
+    if (!thread_is_alone() || current_space()->users > 1)
+        return -EBUSY; /* a reference string is one thread's */
     if (copy_from_user(&wanted, setup, sizeof wanted) != 0)
         return -EFAULT;
     if (wanted.frames < 1 || wanted.frames > REFS_FRAMES_MAX || wanted.pages < 1 ||

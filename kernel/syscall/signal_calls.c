@@ -9,11 +9,26 @@ int sys_kill(int pid, int number)
     return signal_send_to(pid, (struct signal){number, SI_USER, .sender = current_process()->pid});
 }
 
+int sys_thread_kill(int id, int number)
+{
+    struct process *self = current_process();
+    if (number < 0 || number >= NSIG)
+        return -EINVAL;
+    for_each_thread (thread, self) {
+        if (thread->id != id)
+            continue;
+        if (number)
+            signal_send_to_thread(thread, (struct signal){number, SI_USER, .sender = self->pid});
+        return 0;
+    }
+    return -ESRCH;
+}
+
 int sys_sigaction(int number, user_ptr action, user_ptr old)
 {
     if (number < 1 || number >= NSIG || (action && (number == SIGKILL || number == SIGSTOP)))
         return -EINVAL;
-    struct sigaction wanted, before = current_process()->signals.settings.actions[number];
+    struct sigaction wanted, before = current_process()->signals.actions[number];
     if (action) {
         if (copy_from_user(&wanted, action, sizeof wanted) != 0)
             return -EFAULT;
@@ -24,7 +39,7 @@ int sys_sigaction(int number, user_ptr action, user_ptr old)
 
 int sys_sigprocmask(int how, user_ptr set, user_ptr old)
 {
-    uint32_t mask, before = current_process()->signals.settings.blocked;
+    uint32_t mask, before = current_thread->signals.blocked;
     if (set) {
         if (copy_from_user(&mask, set, sizeof mask) != 0)
             return -EFAULT;
@@ -39,25 +54,36 @@ int sys_sigprocmask(int how, user_ptr set, user_ptr old)
 
 int sys_sigpending(user_ptr set)
 {
-    struct signals *signals = &current_process()->signals;
-    uint32_t waiting = signals->pending & signals->settings.blocked;
+    uint32_t waiting = signal_pending() & current_thread->signals.blocked;
     return copy_to_user(set, &waiting, sizeof waiting);
 }
 
 int sys_sigsuspend(uint32_t mask)
 {
-    struct process *self = current_process();
-    self->signals.suspending = true;
-    self->signals.mask_after = self->signals.settings.blocked;
+    current_thread->signals.suspending = true;
+    current_thread->signals.mask_after = current_thread->signals.blocked;
     signal_set_blocked(mask);
-    while (sleep_interruptibly(&self->events) == 0)
+    while (sleep_interruptibly(&current_process()->events) == 0)
         continue;
     return -EINTR;
 }
 
+int sys_sigtimedwait(uint32_t mask, user_ptr info, user_ptr ns)
+{
+    uint64_t deadline;
+    int error = syscall_deadline(&deadline, ns);
+    mask &= current_thread->signals.blocked;
+    while (!error && !(signal_pending() & mask))
+        error = signal_sleep_until(&current_process()->events, deadline);
+    if (error)
+        return error == -ETIMEDOUT ? -EAGAIN : error == -ERESTART ? -EINTR : error;
+    siginfo_t taken = signal_take(__builtin_ffs(signal_pending() & mask));
+    return copy_to_user_if_wanted(info, &taken, sizeof taken) != 0 ? -EFAULT : taken.si_signo;
+}
+
 int sys_sigaltstack(user_ptr stack, user_ptr old)
 {
-    stack_t wanted, *current = &current_process()->signals.settings.stack, before = *current;
+    stack_t wanted, *current = &current_thread->signals.stack, before = *current;
     bool in_use = signal_on_own_stack(thread_registers(current_thread)->esp);
     before.ss_flags = in_use ? SS_ONSTACK : before.ss_size ? 0 : SS_DISABLE;
     if (stack) {

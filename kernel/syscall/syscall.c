@@ -1,5 +1,6 @@
 #include "kernel/syscall/syscall.h"
 
+#include "drivers/timer.h"
 #include "kernel/process.h"
 
 /* In this calling convention, a function is unharmed by arguments that it does not take. */
@@ -11,13 +12,34 @@ static void (*const handlers[])(void) = {
 #undef X
 };
 
+/* These calls have the address space to themselves (see mm/space/addrspace.h).
+ * So they must not touch user memory: the fault would wait for them. */
+static const bool changes_regions[LENGTH(handlers)] = {
+    [SYS_brk] = true,        [SYS_mmap] = true,  [SYS_munmap] = true,  [SYS_mprotect] = true,
+    [SYS_madvise] = true,    [SYS_mlock] = true, [SYS_munlock] = true, [SYS_mlockall] = true,
+    [SYS_munlockall] = true, [SYS_shmat] = true, [SYS_shmdt] = true,
+};
+
+static int run_call(uint32_t number, const struct trap_frame *frame)
+{
+    if (number >= LENGTH(handlers) || !handlers[number])
+        return -ENOSYS;
+    handler_t *handler = (handler_t *)handlers[number];
+    if (changes_regions[number])
+        addrspace_lock_alone(current_space());
+    int result = handler(frame->ebx, frame->ecx, frame->edx, frame->esi, frame->edi, frame->ebp);
+    if (changes_regions[number])
+        addrspace_unlock_alone(current_space());
+    if (current_thread->file)
+        file_put(current_thread->file);
+    current_thread->file = NULL;
+    return result;
+}
+
 uint32_t syscall_dispatch(struct trap_frame *frame)
 {
     uint32_t number = frame->eax;
-    handler_t *handler = number < LENGTH(handlers) ? (handler_t *)handlers[number] : NULL;
-    int result =
-        handler ? handler(frame->ebx, frame->ecx, frame->edx, frame->esi, frame->edi, frame->ebp)
-                : -ENOSYS;
+    int result = run_call(number, frame);
     bool interrupted = result == -ERESTART && number != SYS_sigreturn;
     frame->eax = interrupted ? -EINTR : result;
     return interrupted ? number : 0;
@@ -25,7 +47,19 @@ uint32_t syscall_dispatch(struct trap_frame *frame)
 
 struct file *syscall_file(int fd)
 {
-    return descriptors_find(&current_process()->files, fd);
+    struct thread *self = current_thread;
+    if (!self->file && (self->file = descriptors_find(&self->process->files, fd)))
+        self->file->references++;
+    return self->file;
+}
+
+int syscall_deadline(uint64_t *deadline, user_ptr ns)
+{
+    uint64_t length;
+    if (ns && copy_from_user(&length, ns, sizeof length) != 0)
+        return -EFAULT;
+    *deadline = ns ? timer_after(length) : NO_DEADLINE;
+    return 0;
 }
 
 int syscall_path(char *path, user_ptr from)

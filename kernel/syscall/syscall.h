@@ -13,8 +13,12 @@ SYSCALLS(X)
  * interrupted it and it could be restarted, and otherwise 0. */
 uint32_t syscall_dispatch(struct trap_frame *frame);
 
-/* The file that the running process has open as FD, or NULL. */
+/* The file that the running process has open as FD, or NULL.  It stays open until the
+ * call returns, even if another thread closes FD.  A call can have one such file. */
 struct file *syscall_file(int fd);
+
+/* The uptime at which the nanoseconds at NS will have passed; NO_DEADLINE if NS is null. */
+int syscall_deadline(uint64_t *deadline, user_ptr ns);
 
 /* Copies a path, of QUIRE_PATH_MAX at most, from the running process. */
 int syscall_path(char *path, user_ptr from);

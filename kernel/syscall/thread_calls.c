@@ -1,6 +1,40 @@
 /* Threads and futexes.  kernel/abi/thread.h says what each call does. */
+#include "kernel/futex.h"
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/trap.h"
+#include "mm/watch/watch.h"
+
+int sys_thread_create(user_ptr entry, user_ptr stack_top, user_ptr tls_base, user_ptr alive)
+{
+    if (current_space()->watch->exercise)
+        return -EBUSY; /* a reference string is one thread's */
+    struct thread *thread;
+    int error = thread_alloc(&thread);
+    if (error)
+        return error;
+    *thread_registers(thread) = trap_first_frame(entry, stack_top);
+    thread_registers(thread)->gs = USER_TLS;
+    thread->tls_base = tls_base;
+    thread->alive = alive;
+    thread->id = process_fresh_id();
+    thread->killed = thread_is_killed(); /* while this one slept; the new one must not escape */
+    thread_start(thread, current_process(), trap_enter_user);
+    return thread->id;
+}
+
+int sys_thread_exit(void)
+{
+    user_ptr alive = current_thread->alive;
+    if (alive && copy_to_user(alive, &(int){0}, sizeof(int)) == 0)
+        futex_wake(alive, INT32_MAX);
+    thread_exit();
+}
+
+int sys_thread_id(void)
+{
+    return thread_id();
+}
 
 int sys_set_tls(user_ptr base)
 {
@@ -10,35 +44,16 @@ int sys_set_tls(user_ptr base)
     return 0;
 }
 
-int sys_thread_id(void)
-{
-    return current_process()->pid;
-}
-
-int sys_thread_create(user_ptr entry, user_ptr stack_top, user_ptr tls_base, user_ptr alive)
-{
-    (void)entry, (void)stack_top, (void)tls_base, (void)alive;
-    return -ENOSYS;
-}
-
-int sys_thread_exit(void)
-{
-    process_exit(0);
-}
-
-int sys_thread_kill(int id, int number)
-{
-    return id == current_process()->pid ? sys_kill(id, number) : -ESRCH;
-}
-
 int sys_futex_wait(user_ptr word, int expected, user_ptr ns)
 {
-    (void)word, (void)expected, (void)ns;
-    return -ENOSYS;
+    uint64_t deadline;
+    int error = word % sizeof(int) != 0 ? -EINVAL : syscall_deadline(&deadline, ns);
+    if (!error)
+        error = futex_wait(word, expected, deadline);
+    return error == -ERESTART && ns ? -EINTR : error; /* a restart would wait all of NS again */
 }
 
 int sys_futex_wake(user_ptr word, int count)
 {
-    (void)word, (void)count;
-    return -ENOSYS;
+    return word % sizeof(int) != 0 ? -EINVAL : futex_wake(word, count);
 }

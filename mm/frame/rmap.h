@@ -96,6 +96,7 @@ bool frame_referenced(struct frame *frame, bool clear);
 bool frame_dirty(struct frame *frame, bool clear);
 
 /* Fast path.  Between these two, changes to TABLES skip their invlpg, and one
- * flush makes up for it.  The caller must not touch user memory meanwhile. */
+ * flush makes up for it.  Meanwhile the caller must not touch user memory,
+ * nor sleep, which would let another thread run on the stale entries. */
 void tlb_defer(struct pagetable *tables);
 void tlb_catch_up(struct pagetable *tables);

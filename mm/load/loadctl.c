@@ -139,18 +139,20 @@ static bool key_in_working_set(const struct page_source *source, uint32_t page,
 /* Fast path: reads back in a few large requests what would otherwise fault in page by page. */
 static void swap_in(struct addrspace *space)
 {
+    addrspace_lock_shared(space);
     for_each_region (region, space, 0, USER_END) {
         struct region_source used = region_source(space, region, 0, USER_END);
         used.source.key_at = key_in_working_set;
         prefetch_all(&used.source);
     }
+    addrspace_unlock_shared(space);
 }
 
 void loadctl_obey(struct addrspace *space)
 {
     if (thread_is_killed()) /* it is about to go, and the child of its vfork() may be using SPACE */
         return;
-    progress_release(space);
+    progress_release();
     mapping_page_out(space, 0, USER_END);
     while (space->load->suspended)
         if (sleep_interruptibly(&suspended_processes) != 0)

@@ -20,6 +20,8 @@ struct addrspace *addrspace_create(void)
         return NULL;
     }
     space->users = 1;
+    list_init(&space->lock.turn.waiters);
+    list_init(&space->lock.drained);
     space->first_page_id = cache_fresh_page_ids();
     list_push_back(&all_spaces, &space->link);
     return space;
@@ -29,7 +31,6 @@ void addrspace_put(struct addrspace *space)
 {
     if (--space->users > 0)
         return;
-    progress_release(space);
     pagetable_unload(&space->tables);
     while (space->regions)
         range_unmap(space, space->regions->start, space->regions->end);
@@ -38,6 +39,38 @@ void addrspace_put(struct addrspace *space)
     pagetable_destroy(&space->tables);
     kfree(space);
 }
+
+/* ---- The lock ---- */
+
+void addrspace_lock_shared(struct addrspace *space)
+{
+    if (mutex_is_held(&space->lock.turn)) {
+        progress_release(); /* a thread ahead of this one may need the favour, to finish */
+        mutex_lock(&space->lock.turn);
+        mutex_unlock(&space->lock.turn);
+    }
+    space->lock.sharers++;
+}
+
+void addrspace_unlock_shared(struct addrspace *space)
+{
+    if (--space->lock.sharers == 0 && !list_empty(&space->lock.drained))
+        wake_all(&space->lock.drained);
+}
+
+void addrspace_lock_alone(struct addrspace *space)
+{
+    mutex_lock(&space->lock.turn); /* which keeps new sharers out */
+    while (space->lock.sharers > 0)
+        sleep_on(&space->lock.drained);
+}
+
+void addrspace_unlock_alone(struct addrspace *space)
+{
+    mutex_unlock(&space->lock.turn);
+}
+
+/* ---- fork() ---- */
 
 /* Makes the child's entry name the same frame or slot as the parent's.  A
  * private page becomes read-only in both, and the first to write gets a copy. */
@@ -55,22 +88,40 @@ static void share_entry(const struct region *region, pte_t *parent, pte_t *child
     }
 }
 
-static int copy_region(struct addrspace *parent, struct addrspace *child, struct region region)
+static void share_entries(struct addrspace *parent, struct addrspace *child)
 {
-    region.flags &= ~(REGION_LOCKED | REGION_MANAGED);
-    if (child->loaded_whole)
-        region.flags |= REGION_LOCKED;
-    int error = region_inherit(child, &region);
-
-    vaddr_t address = region.start;
-    for (pte_t *pte; !error && (pte = pagetable_next(&parent->tables, &address, region.end));) {
-        pte_t *copy = pagetable_ensure(&child->tables, address - PAGE_SIZE);
-        if (copy) /* that may have slept, and only now is the parent's entry read */
-            share_entry(&region, pte, copy, child->hides_pages);
-        else
-            error = -ENOMEM;
+    tlb_defer(&parent->tables);
+    for_each_region (region, child, 0, USER_END) {
+        vaddr_t next = region->start;
+        for (pte_t *pte; (pte = pagetable_next(&parent->tables, &next, region->end));)
+            share_entry(region, pte, pagetable_find(&child->tables, next - PAGE_SIZE),
+                        child->hides_pages);
     }
-    return error;
+    tlb_catch_up(&parent->tables);
+}
+
+static int copy_regions(const struct addrspace *parent, struct addrspace *child)
+{
+    for_each_region (region, parent, 0, USER_END) {
+        struct region model = *region;
+        model.flags &= ~(REGION_LOCKED | REGION_MANAGED);
+        if (child->loaded_whole)
+            model.flags |= REGION_LOCKED;
+        if (region_inherit(child, &model) != 0)
+            return -ENOMEM;
+    }
+    return 0;
+}
+
+/* Gives CHILD an empty table wherever PARENT has an entry. */
+static int make_tables(const struct addrspace *parent, struct addrspace *child)
+{
+    for (vaddr_t next = 0; pagetable_next(&parent->tables, &next, USER_END);) {
+        if (!pagetable_ensure(&child->tables, next - PAGE_SIZE))
+            return -ENOMEM;
+        next = divide_up(next, TABLE_SPAN) * TABLE_SPAN;
+    }
+    return 0;
 }
 
 FAST_PATH struct addrspace *addrspace_copy(struct addrspace *parent)
@@ -81,19 +132,17 @@ FAST_PATH struct addrspace *addrspace_copy(struct addrspace *parent)
     child->heap_start = parent->heap_start;
     child->heap_end = parent->heap_end;
     child->loaded_whole = parent->loaded_whole;
-
-    int error = 0;
-    tlb_defer(&parent->tables);
-    for_each_region (region, parent, 0, USER_END)
-        if ((error = copy_region(parent, child, *region)))
-            break;
-    tlb_catch_up(&parent->tables);
-    if (error) {
+    if (copy_regions(parent, child) != 0 || make_tables(parent, child) != 0) {
         addrspace_put(child);
         return NULL;
     }
+    /* All that may sleep is done.  So the child gets the memory of one instant,
+     * whatever the parent's other threads are writing. */
+    share_entries(parent, child);
     return child;
 }
+
+/* ---- Files that shrink ---- */
 
 void addrspace_truncate_copies(const struct object *object)
 {

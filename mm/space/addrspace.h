@@ -9,12 +9,15 @@
  *               | text, data|  private mappings of the executable
  *   0x00010000  +-----------+  never mapped, so that null pointers fault
  *
- * Only the process that runs in a space changes its regions, so a region stays
- * as it is while that process sleeps.  Other threads do change its entries, but
- * only ever to take a page, or the right to write it, away. */
+ * The threads of a process share its space, and one lock keeps them in order.
+ * Faults share the lock, so many can wait for the disk at once.  Whatever changes
+ * regions or frees tables, such as munmap(), takes it alone, and so does fork().
+ * A fault's region and table therefore stay while it sleeps.  Its entry may not:
+ * eviction can empty that, and another fault can fill it.  So it looks again. */
 #pragma once
 
 #include "kernel/abi/mman.h"
+#include "kernel/lib/sleep.h"
 #include "mm/pager/prefetch.h"
 #include "mm/space/pagetable.h"
 #include "mm/space/region_tree.h"
@@ -32,13 +35,15 @@ struct addrspace {
     uint32_t size, locked; /* pages in all regions, and in locked ones */
     vaddr_t heap_start, heap_end;
     bool lock_future;       /* new regions are locked */
-    int users;              /* more than one only during vfork() */
+    int users;              /* processes: more than one only during vfork() */
     uint32_t first_page_id; /* of its private pages: see struct frame */
     struct list link;
     struct streams streams; /* its recent faults, for prefetching */
     struct {
-        uint32_t registers, stalls;
-    } progress; /* see progress.h */
+        struct mutex turn; /* held by whoever has the space alone, or is next to */
+        uint32_t sharers;
+        struct list drained; /* where that thread waits for the sharers to leave */
+    } lock;
 
     /* Ordinarily all false.  Whoever hears event_space_made() may set them. */
     bool hides_pages;  /* resident entries are kept invalid, so that references fault */
@@ -63,6 +68,12 @@ extern struct list all_spaces;
 struct addrspace *addrspace_create(void);
 struct addrspace *addrspace_copy(struct addrspace *parent); /* copy-on-write */
 void addrspace_put(struct addrspace *space);                /* the last user destroys it */
+
+/* Taking the lock may sleep.  First come, first served; a holder must not touch user memory. */
+void addrspace_lock_shared(struct addrspace *space);
+void addrspace_unlock_shared(struct addrspace *space);
+void addrspace_lock_alone(struct addrspace *space);
+void addrspace_unlock_alone(struct addrspace *space);
 
 /* What CR3 must hold for a thread to run in SPACE. */
 static inline paddr_t addrspace_directory(const struct addrspace *space)

@@ -19,12 +19,15 @@ pte_t *pagetable_add_table(struct pagetable *tables, vaddr_t address)
     struct frame *next = kmem_take_frame(FRAME_KERNEL); /* the reverse map's links */
     struct frame *back = next ? kmem_take_frame(FRAME_KERNEL) : NULL;
     struct frame *table = back ? kmem_take_frame(FRAME_TABLE) : NULL;
-    if (!table) {
+    pte_t *made_meanwhile = pagetable_find(tables, address); /* by another thread's fault */
+    if (!table || made_meanwhile) {
+        if (table)
+            coremap_give_back(table);
         if (back)
             coremap_give_back(back);
         if (next)
             coremap_give_back(next);
-        return NULL;
+        return made_meanwhile;
     }
     table->table.owner = tables;
     table->table.base = address & -TABLE_SPAN;

@@ -1,8 +1,7 @@
 /* Two-level page tables: a directory, and a table for each 4 MiB that is in use.
  *
- * Only the process that runs in an address space makes or frees its tables.
- * So a pointer to an entry stays good while that process sleeps, although
- * eviction may change what the entry says. */
+ * Only a thread that has the address space alone frees a table.  So a pointer to
+ * an entry stays good while a fault sleeps, although what it says may change. */
 #pragma once
 
 #include "mm/frame/rmap.h"

@@ -5,7 +5,7 @@
 
 enum { STALLS_MAX = 12, KEPT_MAX = 8, QUIET_INTERRUPTS_MAX = 3 };
 
-static struct addrspace *favoured;
+static struct progress *favoured;
 static struct frame *kept[KEPT_MAX];
 static uint32_t kept_count, quiet_interrupts;
 
@@ -18,42 +18,44 @@ static void let_go(struct frame **place)
     }
 }
 
-void progress_release(struct addrspace *space)
+void progress_release(void)
 {
-    space->progress.stalls = 0;
-    if (favoured != space)
+    struct progress *self = thread_progress();
+    self->stalls = 0;
+    if (favoured != self)
         return;
     for (int i = 0; i < KEPT_MAX; i++)
         let_go(&kept[i]);
     favoured = NULL;
 }
 
-void progress_stall(struct addrspace *space)
+void progress_stall(void)
 {
-    if (++space->progress.stalls > STALLS_MAX && !favoured)
-        favoured = space;
-    if (favoured == space)
+    struct progress *self = thread_progress();
+    if (++self->stalls > STALLS_MAX && !favoured)
+        favoured = self;
+    if (favoured == self)
         quiet_interrupts = 0;
-    else if (space->progress.stalls > STALLS_MAX)
-        sleep_if_due(); /* retries need not sleep, and the favoured process must run to finish */
+    else if (self->stalls > STALLS_MAX)
+        sleep_if_due(); /* retries need not sleep, and the favoured thread must run to finish */
 }
 
-void progress_fault(struct addrspace *space, uint32_t registers)
+void progress_fault(uint32_t registers)
 {
-    if (registers == space->progress.registers) {
-        progress_stall(space);
+    if (registers == thread_progress()->registers) {
+        progress_stall();
     } else {
-        progress_release(space);
-        space->progress.registers = registers;
+        progress_release();
+        thread_progress()->registers = registers;
     }
 }
 
 /* A loop can spin with its registers unchanged, but then it has stopped faulting. */
-void progress_interrupt(struct addrspace *space, uint32_t registers)
+void progress_interrupt(uint32_t registers)
 {
-    if (favoured == space &&
-        (registers != space->progress.registers || ++quiet_interrupts > QUIET_INTERRUPTS_MAX))
-        progress_release(space);
+    if (favoured == thread_progress() &&
+        (registers != favoured->registers || ++quiet_interrupts > QUIET_INTERRUPTS_MAX))
+        progress_release();
 }
 
 uint32_t progress_locks_on(const struct frame *frame)
@@ -64,9 +66,9 @@ uint32_t progress_locks_on(const struct frame *frame)
     return 0;
 }
 
-void progress_keep(const struct addrspace *space, struct frame *frame)
+void progress_keep(struct frame *frame)
 {
-    if (favoured != space || progress_locks_on(frame))
+    if (favoured != thread_progress() || progress_locks_on(frame))
         return;
     struct frame **place = &kept[kept_count++ % KEPT_MAX];
     let_go(place);

@@ -2,27 +2,28 @@
  *
  * One instruction can need six pages at once.  With few frames, or a policy such
  * as LFU, fetching the last may always evict the first, and it would fault for
- * ever.  So a process that keeps faulting without moving on is favoured: the
+ * ever.  So a thread that keeps faulting without moving on is favoured: the
  * pages that it faults in are locked until the instruction is over.  Only one
- * process is favoured at a time, so these locks can never use up the frames.
+ * thread is favoured at a time, so these locks can never use up the frames.
  *
  * Only progress_fault() and progress_stall() may sleep, while another is favoured. */
 #pragma once
 
-#include "mm/space/addrspace.h"
+#include "mm/frame/coremap.h"
 
 /* Report a page fault, and an interrupt.  REGISTERS is a hash of the program's
  * registers: while it stays the same, the same instruction is being retried. */
-void progress_fault(struct addrspace *space, uint32_t registers);
-void progress_interrupt(struct addrspace *space, uint32_t registers);
+void progress_fault(uint32_t registers);
+void progress_interrupt(uint32_t registers);
 
 /* The fault handler has had to look again. */
-void progress_stall(struct addrspace *space);
+void progress_stall(void);
 
 /* FRAME has just been mapped for the current instruction. */
-void progress_keep(const struct addrspace *space, struct frame *frame);
+void progress_keep(struct frame *frame);
 
-void progress_release(struct addrspace *space);
+/* The running thread's instruction is over, or will not be tried again for a while. */
+void progress_release(void);
 
 /* How many of FRAME's locks were taken here. */
 uint32_t progress_locks_on(const struct frame *frame);

@@ -185,7 +185,7 @@ void refs_hide_pages(struct addrspace *space)
     for (int index = 0; index < self->size; index++)
         if (entry_in(self, index))
             exact_hide(space, pte_address(entry_in(self, index)));
-    progress_release(space);
+    progress_release();
     if (self->has_overflowed)
         mapping_page_out(space, self->start, self->end); /* those in the pool are locked */
     self->has_overflowed = false;

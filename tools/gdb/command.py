@@ -85,7 +85,7 @@ def process(pid: str) -> gdb.Value:
     if found is None:
         raise gdb.GdbError(f"There is no process {pid}: `vm ps` lists them." if pid else
                            "No program is running just now: name a PID from `vm ps`.")
-    if not found["thread"]["space"]:
+    if not found["space"]:
         raise gdb.GdbError(f"Process {pid} has no address space.")
     return found
 

@@ -84,7 +84,7 @@ def fault() -> None:
     print(f"  MMU     the page {objection} (error code {trap.error:#x})")
     if process is None:
         return
-    space = process["thread"]["space"]
+    space = process["space"]
     region, entry = kernel.find_region(space, address), kernel.entry_at(space, address)
     if region is not None:
         print(f"  region  {words.region(region)}")

@@ -78,7 +78,7 @@ def frame(n: str) -> None:
 def swapped_runs(process: gdb.Value) -> list[list[int]]:
     """The first slot, the first address and the length of each run of neighbours in both."""
     runs: list[list[int]] = []
-    for address, entry in kernel.entries(process["thread"]["space"], 0, kernel.base()):
+    for address, entry in kernel.entries(process["space"], 0, kernel.base()):
         if kernel.has(entry, "SWAPPED"):
             slot = entry // kernel.page_size()
             first_slot, start, length = runs[-1] if runs else (0, 0, 0)
@@ -100,7 +100,7 @@ def swap(rows: str = str(SLOT_ROWS)) -> None:
     print(f"{disk['total']} slots: {used} in use, {disk['free']} free, {disk['retired']} bad; "
           f"the swap cache holds {disk['object']['cached']} pages")
     runs = sorted((slot, int(process["pid"]), address, length) for process in kernel.processes()
-                  if process["thread"]["space"] for slot, address, length in swapped_runs(process))
+                  if process["space"] for slot, address, length in swapped_runs(process))
     if runs:
         words.print_table("SLOT> PAGES> PID> ADDRESS REFERENCES>", (
             [slot, length, pid, f"{address:#010x}", disk["counts"][slot]]

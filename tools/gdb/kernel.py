@@ -87,12 +87,19 @@ def is_ready() -> bool:
     return bool(variable("pages")["limit"])
 
 
-def processes() -> Iterator[gdb.Value]:
-    head = variable("all_processes")
+def listed(head: gdb.Value, struct: str, member: str) -> Iterator[gdb.Value]:
     link = head["next"]
     while link != head.address:
-        yield container(link, "struct process", "link")
+        yield container(link, struct, member)
         link = link["next"]
+
+
+def processes() -> Iterator[gdb.Value]:
+    return listed(variable("all_processes"), "struct process", "link")
+
+
+def threads(process: gdb.Value) -> Iterator[gdb.Value]:
+    return listed(process["threads"], "struct thread", "sibling")
 
 
 def find_process(pid: int) -> Optional[gdb.Value]:
@@ -102,7 +109,7 @@ def find_process(pid: int) -> Optional[gdb.Value]:
 def current_process() -> Optional[gdb.Value]:
     """None in a thread that never leaves the kernel, such as the page daemon."""
     thread = variable("current_thread")
-    return container(thread, "struct process", "thread") if thread and thread["space"] else None
+    return thread["process"] if thread and thread["directory"] else None
 
 
 def program_of(process: gdb.Value) -> str:

@@ -30,7 +30,7 @@ class Working:
 def the_pool() -> tuple[gdb.Value, gdb.Value]:
     """The running process's own pool or else the common one, and the frame at each index."""
     process = kernel.current_process()
-    space = process["thread"]["space"] if process else None
+    space = process["space"] if process else None
     own = space["tables"]["pool"] if space else None
     pool = own or kernel.variable("pools")["common"]
     frames = kernel.type_named("struct frame").pointer().pointer()

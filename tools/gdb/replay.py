@@ -99,7 +99,7 @@ def rewind(address: str = "", pid: str = "") -> None:
     gdb.execute("dont-repeat")
     start = position()
     at = command.address(address) if address else faults.current_fault()[1]
-    space = command.process(pid)["thread"]["space"]
+    space = command.process(pid)["space"]
     entry = kernel.find_entry(space, at)
     if entry is None:
         raise gdb.GdbError(f"The page at {at:#010x} has not been in memory.")

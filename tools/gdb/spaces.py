@@ -50,7 +50,7 @@ def walk(address: str, pid: str = "") -> None:
         directory = kernel.table_of(kernel.register("cr3"))
     else:
         process = command.process(pid)
-        space = process["thread"]["space"]
+        space = process["space"]
         whose, region = words.process(process), kernel.find_region(space, at)
         directory = space["tables"]["directory"]
     print(f"{at:#010x} in {whose}: directory index {high}, table index {low}, offset {offset:#x}")
@@ -68,7 +68,7 @@ def walk(address: str, pid: str = "") -> None:
 def regions(pid: str = "") -> None:
     """List a process's regions, and count where their pages are."""
     process = command.process(pid)
-    space, rows = process["thread"]["space"], []
+    space, rows = process["space"], []
     for region in kernel.regions(space["regions"]):
         start, end = int(region["start"]), int(region["end"])
         entries = [entry for _, entry in kernel.entries(space, start, end)]
@@ -82,12 +82,13 @@ def regions(pid: str = "") -> None:
 
 
 def state(process: gdb.Value) -> str:
-    space = process["thread"]["space"]
+    space = process["space"]
     if words.plain(process["state"]) != "alive":
         return words.plain(process["state"])
     if space and space["load"]["suspended"]:
         return "suspended"
-    return words.plain(process["thread"]["state"])
+    states = {words.plain(thread["state"]) for thread in kernel.threads(process)}
+    return next((name for name in ("running", "ready") if name in states), "sleeping")
 
 
 @command.command()
@@ -96,11 +97,10 @@ def ps() -> None:
     A star marks the one whose kernel stack is in use."""
     rows = []
     for process in kernel.processes():
-        thread, usage = process["thread"], process["usage"]
-        space = thread["space"]
+        space, usage = process["space"], process["usage"]
         sizes = [space["size"], space["tables"]["resident"]] if space else [0, 0]
-        star = "* " if thread.address == kernel.variable("current_thread") else ""
+        star = "* " if process == kernel.variable("current_thread")["process"] else ""
         parent = process["parent"]["pid"] if process["parent"] else 0
         rows.append([f"{star}{process['pid']}", parent, state(process), *sizes,
-                     usage["faults_minor"], usage["faults_major"], kernel.text(thread["name"])])
+                     usage["faults_minor"], usage["faults_major"], kernel.text(process["name"])])
     words.print_table("PID> PARENT> STATE PAGES> RESIDENT> MINOR> MAJOR> NAME", rows)

@@ -41,7 +41,7 @@ def every_bit(value: int) -> str:
 
 
 def process(pointer: gdb.Value) -> str:
-    return f"process {pointer['pid']} ({kernel.text(pointer['thread']['name'])})"
+    return f"process {pointer['pid']} ({kernel.text(pointer['name'])})"
 
 
 def object_page(owner: gdb.Value, index: int, offset: int = 0) -> str:

@@ -1,0 +1,96 @@
+#include "kernel/thread_life.h"
+
+#include "kernel/abi/thread.h"
+#include "kernel/process.h"
+#include "mm/pager/kmap.h"
+#include "mm/pager/kmem.h"
+#include "mm/space/progress.h"
+
+static int thread_count;
+static struct thread *ended;
+
+int thread_alloc(struct thread **result)
+{
+    thread_free_ended();
+    if (thread_count == QUIRE_THREADS_MAX)
+        return -EAGAIN;
+    thread_count++; /* now, since what follows may sleep */
+    struct thread *thread = kmalloc(sizeof *thread);
+    if (!thread || !(thread->stack_top = kmap_stack_alloc())) {
+        kfree(thread);
+        thread_count--;
+        return -ENOMEM;
+    }
+    *result = thread;
+    return 0;
+}
+
+void thread_free(struct thread *thread)
+{
+    if (!thread)
+        return;
+    kmap_stack_free(thread->stack_top);
+    kfree(thread);
+    thread_count--;
+}
+
+void thread_free_ended(void)
+{
+    thread_free(ended);
+    ended = NULL;
+}
+
+void thread_start(struct thread *thread, struct process *process, void (*run)(void))
+{
+    thread->process = process;
+    list_push_back(&process->threads, &thread->sibling);
+    thread->directory = process->space ? addrspace_directory(process->space) : 0;
+    thread->signals.blocked = current_thread->signals.blocked;
+    fpu_save(&thread->fpu);
+    thread_prepare(thread, run);
+    thread_wake(thread);
+}
+
+bool thread_is_alone(void)
+{
+    const struct list *threads = &current_process()->threads;
+    return threads->next == threads->prev;
+}
+
+bool thread_outlive_others(void)
+{
+    if (thread_is_killed()) /* perhaps by another that had the same idea */
+        return false;
+    for_each_thread (other, current_process())
+        if (other != current_thread)
+            thread_kill(other);
+    while (!thread_is_alone())
+        sleep_on(&current_process()->events);
+    return true;
+}
+
+void thread_exit(void)
+{
+    struct thread *self = current_thread;
+    struct process *process = self->process;
+    progress_release();
+    /* If it was killed during a vfork(), whoever waits for its process must wait for the child. */
+    for_each_process (child)
+        if (child->lender == self)
+            child->lender = process->lender;
+    if (thread_is_alone())
+        process_end();
+
+    thread_charge_system();
+    process->ended_cycles.user += self->cycles.user;
+    process->ended_cycles.system += self->cycles.system;
+    list_remove(&self->sibling);
+    wake_all(&process->events);
+    signal_alert(process); /* what this thread would have taken now falls to another */
+
+    thread_free_ended();
+    ended = self;
+    struct list never = EMPTY_LIST(never);
+    sleep_on(&never);
+    panic("thread %d woke after its end", self->id);
+}
