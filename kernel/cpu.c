@@ -131,6 +131,7 @@ void cpu_set_tls(vaddr_t base)
 }
 
 paddr_t cpu_directory;
+void (*tlb_observer)(vaddr_t address);
 
 void cpu_load_directory(paddr_t directory)
 {

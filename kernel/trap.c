@@ -3,6 +3,7 @@
 #include "drivers/console.h"
 #include "drivers/pic.h"
 #include "kernel/lib/format.h"
+#include "kernel/lib/options.h"
 #include "kernel/lib/x86.h"
 #include "kernel/oom.h"
 #include "kernel/process.h"
@@ -10,6 +11,7 @@
 #include "mm/fault.h"
 #include "mm/load/loadctl.h"
 #include "mm/space/progress.h"
+#include "mm/watch/audit.h"
 #include "mm/watch/refs.h"
 
 enum { ERROR_WRITE = 1 << 1, ERROR_FETCH = 1 << 4 }; /* in a page fault's error code */
@@ -156,6 +158,8 @@ static inline void prepare_return(struct trap_frame *frame, uint32_t interrupted
         loadctl_obey(current_space());
     if (interrupted_call || needs_attention(current_thread))
         signal_deliver(frame, interrupted_call);
+    if (options.audit)
+        audit_tlb(current_space());
     thread_charge_system();
 }
 

@@ -47,16 +47,24 @@ static inline vaddr_t read_cr2(void)
     return address;
 }
 
+/* If it is set, this hears of whatever the next two drop from the TLB.  It is for the auditor. */
+extern void (*tlb_observer)(vaddr_t address);
+#define TLB_EVERYTHING 0xFFFFFFFFu
+
 /* Installs a page directory, and empties the TLB. */
 static inline void write_cr3(paddr_t directory)
 {
     __asm__ volatile("mov %0, %%cr3" : : "r"(directory) : "memory");
+    if (tlb_observer)
+        tlb_observer(TLB_EVERYTHING);
 }
 
 /* Drops one page's translation from the TLB. */
 static inline void invlpg(vaddr_t address)
 {
     __asm__ volatile("invlpg (%0)" : : "r"(address) : "memory");
+    if (tlb_observer)
+        tlb_observer(address);
 }
 
 static inline uint64_t read_cycles(void)

@@ -76,6 +76,8 @@ void event_fault_served(struct fault *fault)
         explain_fault(fault);
     if (options.exact)
         exact_admit(fault);
+    if (options.audit)
+        audit_tlb_watch(fault->space, fault->address);
 }
 
 int event_frames_are_short(int count)
