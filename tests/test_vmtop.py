@@ -62,6 +62,6 @@ def test_on_a_terminal_it_redraws_in_colour_until_a_key():
                 assert terminal.pty.after.count("\n") < 24
             terminal.pty.send(key)
             terminal.pty.expect(PROMPT)
-            assert terminal.enter("echo $?") == ["137"]
+            assert terminal.enter("echo $?") == ["0" if key == "q" else "137"]
     finally:
         terminal.pty.close(force=True)

@@ -128,6 +128,7 @@ static void draw(void)
 
 static pid_t child;
 static int child_output;
+static bool user_has_left;
 
 /* Its output waits in a file, so as not to spoil the picture.  It gets a
  * process group of its own, so that its children can be stopped with it. */
@@ -155,6 +156,8 @@ static int finish_child(void)
         continue;
     lseek(child_output, 0, SEEK_SET);
     file_copy(child_output, "the program's output", STDOUT_FILENO, "standard output");
+    if (user_has_left && WIFSIGNALED(result) && WTERMSIG(result) == SIGKILL)
+        return 0; /* that was asked for, and is no failure */
     return WIFSIGNALED(result) ? 128 + WTERMSIG(result) : WEXITSTATUS(result);
 }
 
@@ -192,7 +195,7 @@ static void await_next_picture(void)
         if (!isatty(STDIN_FILENO))
             pause();
         else if (read(STDIN_FILENO, &key, 1) == 1 && (key == 'q' || key == 'Q'))
-            is_over = true;
+            is_over = user_has_left = true;
     }
     picture_is_due = false;
 }

@@ -16,7 +16,7 @@
 static const char help[] =
     "Things to try:\n"
     "  refs --policy fifo --frames 3 1 2 3 4 1 2 5 1 2 3 4 5\n"
-    "                                            Belady's string; then try 4 frames\n"
+    "                                            Belady's anomaly: 4 frames do worse\n"
     "  time thrash -s 96M                        use more memory than there is\n"
     "  vmtop thrash -s 40M -n 2 -r 20            watch the frames change hands\n"
     "  thrash -s 96M -r 4 & vmstat 1 10          the same, in numbers\n"
