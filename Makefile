@@ -53,6 +53,10 @@ debug: all ## the same, stopped, under gdb
 	tools/setup debug
 	tools/quire debug || [ $$? != 125 ]
 
+qemu-gdb: all ## boot, stopped, and wait for gdb in another terminal; ARGS= as for `quire debug`
+	tools/setup debug
+	tools/quire debug --wait $(ARGS) || [ $$? != 125 ]
+
 iso: all ## build/quire.iso, with a GRUB menu of policies, and two disks for it
 	tools/setup iso
 	$(MAKE) build/quire.iso build/iso-disk.img build/iso-swap.img
@@ -118,10 +122,11 @@ build/quire.iso: build/quire.elf build/sim boot/make-image
 # ---- The kernel again, for gdb: each file by itself, and nothing optimised ----
 
 DEBUG_O := $(patsubst %,build/debug/%.o,$(KERNEL_C)) $(ASM_O)
+DEBUG_FLAGS := -O0 -DSTACK_PAGES=4 -ffunction-sections -Wa,build/debug/inlines.s
 
 build/debug/%.c.o: %.c Makefile build/debug/inlines.s
 	$(call step,CC)
-	$(KERNEL_CC) -O0 -ffunction-sections -Wa,build/debug/inlines.s $(DEPEND) -c $< -o $@
+	$(KERNEL_CC) $(DEBUG_FLAGS) $(DEPEND) -c $< -o $@
 
 # Each file gets a copy of the functions in its headers, and a breakpoint would be in them all.
 # If they are weak symbols, the linker keeps one.  A name with two meanings is left alone.
@@ -256,7 +261,7 @@ mutants: all ## plant bugs, and check that the tests find them
 # ---- Installing ----
 
 TOP_LEVEL := Makefile linker.ld README.md LICENSE docs boot drivers kernel mm user tools tests \
-	.ci .clang-format .clang-tidy .flake8 .gitignore
+	.ci .clang-format .clang-tidy .flake8 .gdbinit .gitignore .vscode
 
 install: all ## put a quire that needs no checkout in PREFIX (/usr/local), under DESTDIR
 	tools/install-quire

@@ -6,16 +6,18 @@
 enum { HEADER_SIZE = 3 };
 
 const struct host_job *host_job;
+uint32_t host_arguments_size;
 
 static void (*receiver)(enum host_packet, const uint8_t *, size_t);
 
 void host_init(void)
 {
     static struct host_job job;
-    if (fwcfg_open("opt/quire/job") >= sizeof job) {
+    bool has_launcher = fwcfg_open("opt/quire/job") >= sizeof job;
+    if (has_launcher || fwcfg_open("opt/quire/arguments") >= sizeof job)
         fwcfg_read(&job, sizeof job);
-        host_job = &job;
-    }
+    host_job = has_launcher ? &job : NULL;
+    host_arguments_size = job.arguments_size;
 }
 
 void host_send(enum host_packet type, const void *data, size_t size)

@@ -37,6 +37,9 @@ struct host_job {
 /* NULL if the machine was booted without the launcher. */
 extern const struct host_job *host_job;
 
+/* The command that --dry-run prints has no launcher, but it too gives the job's arguments. */
+extern uint32_t host_arguments_size;
+
 /* Looks for a job.  Its arguments are next to be read with fwcfg_read(). */
 void host_init(void);
 

@@ -46,11 +46,11 @@ static int add_strings(struct arguments *arguments, const char *strings, uint32_
 static int add_host_arguments(struct arguments *arguments, struct text *path)
 {
     int error = 0;
-    for (uint32_t left = host_job->arguments_size, size; !error && left > 0; left -= size) {
+    for (uint32_t left = host_arguments_size, size; !error && left > 0; left -= size) {
         char piece[QUIRE_PATH_MAX + 1] = "";
         size = min(left, QUIRE_PATH_MAX);
         fwcfg_read(piece, size);
-        if (left == host_job->arguments_size)
+        if (left == host_arguments_size)
             text_add(path, "%s", piece);
         error = add_strings(arguments, piece, size, &arguments->argc);
     }
@@ -60,7 +60,7 @@ static int add_host_arguments(struct arguments *arguments, struct text *path)
 static int gather_arguments(struct arguments *arguments, struct text *path)
 {
     int error;
-    if (host_job && host_job->arguments_size > 0) {
+    if (host_arguments_size > 0) {
         error = add_host_arguments(arguments, path);
     } else {
         text_add(path, "%s", options.init);

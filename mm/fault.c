@@ -100,9 +100,9 @@ static int fault_fetch(struct fault *fault, enum fault_kind kind)
     fetch->source = NULL;
     if (error)
         return fail(fault, error, "the disk could not read the page");
-    bool still_wanted =
-        (*fault->pte & ~PTE_USED) == before && fetch->key.index < fetch->key.object->pages;
-    error = still_wanted ? map_frame(fault, fetch->frame, kind) : -EAGAIN;
+    bool entry_is_same = (*fault->pte & ~PTE_USED) == before;
+    bool page_exists = fetch->key.index < fetch->key.object->pages;
+    error = entry_is_same && page_exists ? map_frame(fault, fetch->frame, kind) : -EAGAIN;
     page_unpin(fetch->frame);
     return error;
 }

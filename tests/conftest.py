@@ -3,8 +3,9 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def scratch_directory(tmp_path, monkeypatch):
-    """Run each test in an empty directory, far from the checkout."""
+def scratch_directory(tmp_path, tmp_path_factory, monkeypatch):
+    """Run each test in an empty directory, far from the checkout. A --dry-run leaves files."""
+    monkeypatch.setenv("TMPDIR", str(tmp_path_factory.getbasetemp()))
     monkeypatch.chdir(tmp_path)
 
 

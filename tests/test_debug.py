@@ -62,7 +62,7 @@ def full():
         "vm regions", "vm coremap", "vm coremap 0 2", "vm swap 999", "vm policy 99", "vm stats",
         "print/x &table[299]", "set $frame = *(struct frame **)pools.common->config.owner",
         "vm frame $frame", "print *$frame", "print *$frame->mappings",
-        "print *current_thread->space->regions")
+        "print *current_thread->process->space->regions")
     answers.update({f"qemu {at}": answers[gva2gpa(at)] for at in RESIDENT + ABSENT})
     return answers
 
@@ -102,7 +102,8 @@ def test_frame_and_printers(full):
     frame, address = number(r"frame (\d+)", shown), re.search(r"\(debuggee\) at (\w+)", shown)[1]
     assert re.search(rf"= frame {frame} <active.*{address} of process 2", full["print *$frame"])
     assert f"<frame {frame} present" in full["print *$frame->mappings"]
-    assert re.search(r"= region <0x\w+-0x\w+ r", full["print *current_thread->space->regions"])
+    assert re.search(r"= region <0x\w+-0x\w+ r",
+                     full["print *current_thread->process->space->regions"])
 
 
 def test_help_and_mistakes(full):

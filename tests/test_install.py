@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from machine import ROOT, quire
+from machine import QUIRE, ROOT, quire
 
 NOBODY = 65534
 
@@ -28,11 +28,12 @@ def unpack_dist(place):
     tracked = subprocess.run("git ls-files", shell=True, cwd=ROOT, capture_output=True, text=True)
     assert set(tracked.stdout.splitlines()) <= names and not names & {"build", ".git"}
 
+    assert make(ROOT, "all", "GOALS=built-debug").returncode == 0
     tree = place / "source tree"
     (tree / "build").mkdir(parents=True)
     subprocess.run(["tar", "-xf", tarball, "--strip-components=1", "-C", tree], check=True)
-    built = "kernel guest host sysroot bin root quire.elf grub.img boot.img disk.img sim".split()
-    subprocess.run(["cp", "-a", *built, tree / "build"], cwd=ROOT / "build", check=True)
+    built = "kernel debug guest host sysroot bin root quire.elf grub.img boot.img disk.img sim"
+    subprocess.run(["cp", "-a", *built.split(), tree / "build"], cwd=ROOT / "build", check=True)
     (tree / "user/workloads/thrash.c").touch()
     return tree
 
@@ -62,8 +63,9 @@ def test_the_tarball_installs_a_quire_that_needs_no_checkout():
         (home / "a b.c").write_text('#include <stdio.h>\nint main(void) { puts("hello"); }')
         installed("cc", "a b.c", "-o", "a b")
         assert installed("run", "--", "./a b") == "hello\n"
-        assert "cli_start(argc" in installed("debug", "--batch", "--gdb", "break main", "--gdb",
-                                             "continue", "--gdb", "list", "--", "thrash")
+        for kernel in ([], ["--optimized"]):
+            assert "cli_start(argc" in installed("debug", *kernel, "--batch", "--gdb", "break main",
+                                                 "--gdb", "c", "--gdb", "list", "--", "thrash")
 
         assert make(ROOT, "uninstall", f"PREFIX={prefix}").returncode == 0
         assert sorted(path.name for path in prefix.rglob("*")) == ["bin", "lib"]
@@ -94,6 +96,19 @@ def test_every_command_has_help_with_an_example():
         result = quire(command, "--help")
         assert result.status == 0 and re.search(rf"(?i)examples?:\n +quire {command} ", result.out)
     assert re.fullmatch(r"quire \d+\.\d+\.\d+\n", quire("--version").out)
+
+
+def test_tools_are_found_under_other_names_and_can_be_named(tmp_path):
+    def found(name, **variables):
+        return subprocess.check_output([ROOT / "tools/toolchain", name], text=True,
+                                       env={"PATH": str(tmp_path), **variables}).strip()
+    for name in ("i686-elf-gcc", "grub2-mkimage"):
+        (tmp_path / name).touch(0o755)
+    assert (found("CROSS"), found("GRUB_PREFIX")) == ("i686-elf-", "grub2-")
+    assert found("CROSS", CROSS="my own-") == "my own-"
+    done = subprocess.run([QUIRE, "debug"], env={**os.environ, "GDB": "no-such-gdb"}, text=True,
+                          capture_output=True, timeout=600)
+    assert done.returncode == 125 and "no-such-gdb is missing" in done.stderr
 
 
 def test_no_tool_hides_a_program_of_the_system():

@@ -60,12 +60,27 @@ def test_the_status_is_the_programs(text, status):
 def test_a_timeout_gives_124_and_keeps_the_output_and_counters():
     result = run(source('puts("started"); fflush(stdout); for (;;);'), status=124, timeout=8)
     assert result.out == "started\n" and "--timeout" in result.err
+    assert re.search(r"process 2 .* is running.*in main \(program.c:9\)", result.err, re.S)
 
 
 def test_what_cc_makes_runs_from_any_directory():
     assert quire("cc", "-c", "-Wall", source('printf("%.1f\\n", cbrt(27));')).status == 0
     assert quire("cc", "program.o", "-lm", "-lrt", "-o", "cube").status == 0
     assert run("./cube").out == run("cube").out == "3.0\n"
+
+
+@pytest.mark.parametrize("flag", ["-Wl,-z,max-page-size=0x200000", "-Wl,-Ttext=0x10000000", "-s",
+                                  "-Wl,-z,separate-code", "-Wl,--build-id", "-flto"])
+def test_the_linkers_flags_do_not_hide_that_a_program_is_quires(flag):
+    assert quire("cc", flag, source('puts("ran");'), "-o", "odd").status == 0
+    assert run("./odd").out == "ran\n"
+
+
+def test_a_program_without_the_c_library_runs():
+    Path("bare.c").write_text('''#include <sys/syscall.h>
+        void _start(void) { __asm__("int $0x80" : : "a"(SYS_exit), "b"(7)); }''')
+    assert quire("cc", "-nostdlib", "bare.c", "-o", "bare").status == 0
+    run("./bare", status=7)
 
 
 def test_files_and_directories_go_in_and_come_out():
@@ -122,7 +137,7 @@ def test_the_seed_decides_the_random_policy():
     assert table(1) == table(1) != table(2)
 
 
-def test_a_dry_run_prints_the_command_and_makes_nothing():
+def test_a_dry_run_prints_the_command_and_makes_nothing_here():
     result = quire("run", "--dry-run", "--disk", "new.img", "--mem", "8MiB", "policy=fifo")
     assert re.match(r"\S*qemu-system-i386 .*-m 8192K .*policy=fifo", result.out)
     assert os.listdir() == []

@@ -93,6 +93,17 @@ def test_a_disk_that_the_host_has_no_room_for():
     run("true", flags="--disk disk.img")
 
 
+@pytest.mark.parametrize("size, status", [("64K", 125), ("24M", 137)], ids=["at once", "later"])
+def test_a_full_tmpdir_is_named(size, status):
+    if subprocess.run(["unshare", "-Urm", "true"], capture_output=True).returncode != 0:
+        pytest.skip("this host does not let a user mount a small file system")
+    Path("small").mkdir()
+    done = in_shell(f"unshare -Urm sh -c 'mount -t tmpfs -o size={size} none small && "
+                    "TMPDIR=$PWD/small $0 run --timeout 100 --mem 8M -- thrash -s 40M' \"$0\"")
+    first = done.stderr.splitlines()[0]
+    assert done.returncode == status and "/small" in first and "set TMPDIR" in first
+
+
 @pytest.mark.parametrize("name", ["old", "new", "new/directory/file"])
 def test_a_file_that_does_not_fit_leaves_the_disk_as_it_was(name):
     make_disk("disk.img", "2M")

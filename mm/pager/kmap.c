@@ -4,12 +4,12 @@
 #include "kernel/lib/x86.h"
 #include "mm/pager/kmem.h"
 
-enum { STACK_PAGES = 3, STACK_SPAN = (STACK_PAGES + 1) * PAGE_SIZE, STACKS_MAX = 512 };
+enum { STACK_SPAN = (STACK_PAGES + 1) * PAGE_SIZE, STACKS_MAX = -STACKS_BASE / STACK_SPAN };
 enum { KERNEL_RIGHTS = PTE_PRESENT | PTE_WRITABLE | PTE_ACCESSED | PTE_DIRTY };
 
 extern char kernel_start[], kernel_data_start[];
 
-static uint8_t stacks_in_use[STACKS_MAX / 8];
+static uint8_t stacks_in_use[STACKS_MAX / 8 + 1];
 
 /* Makes the table if it is missing, which it can be only during boot. */
 static pte_t *kernel_entry(vaddr_t address)

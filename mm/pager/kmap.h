@@ -10,6 +10,10 @@
 
 #define STACKS_BASE 0xFF800000u
 
+#ifndef STACK_PAGES /* the Makefile gives more to the kernel that is not optimised */
+#define STACK_PAGES 3
+#endif
+
 enum { DIRECT_MAP_FRAMES_MAX = (STACKS_BASE - KERNEL_BASE) / PAGE_SIZE };
 
 extern pte_t kernel_directory[PTES_PER_TABLE];

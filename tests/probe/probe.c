@@ -7,6 +7,7 @@
 
 #include "kernel/process.h"
 #include "mm/load/load.h"
+#include "mm/pager/kmap.h"
 #include "mm/space/addrspace.h"
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names */
@@ -18,7 +19,7 @@ int __real_sys_umask(uint32_t mask);
 int __real_sys_kill(int pid, int number);
 void __real_mapping_page_out(struct addrspace *space, vaddr_t start, vaddr_t end);
 
-enum { STACK_SIZE = 3 * PAGE_SIZE, PAINT = 0x5A };
+enum { STACK_SIZE = STACK_PAGES * PAGE_SIZE, PAINT = 0x5A };
 
 static uint32_t countdown, deepest;
 

@@ -18,6 +18,8 @@ def leave(event: object) -> None:
 
 
 def report(event: gdb.StopEvent) -> None:
+    if getattr(event, "stop_signal", "") == "SIGQUIT":  # QEMU's word for a reset
+        return print("A triple fault has reset the machine.  `bt` shows where it was.")
     if not is_at_end():
         return
     panic = next((frame for frame in traps.stack() if frame.name() == "panic"), None)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn, Optional
 
-from .project import ROOT, Refusal, did_you_mean
+from .project import BUILD, ROOT, Refusal, did_you_mean
 
 MIB = 1 << 20
 
@@ -26,8 +26,12 @@ class Request:
     trace: Optional[Path] = None
     qemu: list[str] = field(default_factory=list)
     dry_run: bool = False
+    unoptimized: bool = False
     options: list[str] = field(default_factory=list)
     program: list[str] = field(default_factory=list)
+
+    def kernel_directory(self) -> Path:
+        return BUILD / "debug" if self.unoptimized else BUILD
 
 
 def parse_size(text: str, least: int, most: int) -> int:
@@ -106,7 +110,8 @@ class Parser(argparse.ArgumentParser):
                           help="write the reference string, for `quire sim` (implies exact=on)")
         self.add_argument("--qemu", action="extend", type=shlex.split, metavar="'ARGS'",
                           help="more arguments for QEMU")
-        self.add_argument("--dry-run", action="store_true", help="only print the QEMU command")
+        self.add_argument("--dry-run", action="store_true",
+                          help="only print a QEMU command that boots this machine")
 
     def error(self, message: str) -> NoReturn:
         raise Refusal(message)

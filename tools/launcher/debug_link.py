@@ -10,8 +10,9 @@ from typing import Optional, TextIO
 
 from .debug_gdb import Gdb
 from .link import Link
+from .monitor import Monitor
 from .programs import Payload
-from .project import STATUS_TIMEOUT, say
+from .project import STATUS_REFUSED, STATUS_TIMEOUT, say
 
 MODE_SIGNALS = 1  # Ctrl-C makes a signal: see streams.MODE_BITS
 
@@ -20,9 +21,11 @@ class DebugLink(Link):
     """Serves one machine for as long as gdb lives."""
 
     def __init__(self, qemu: "subprocess.Popen[bytes]", payload: Payload, trace: Optional[TextIO],
-                 gdb: Gdb, replaying: bool = False) -> None:
-        super().__init__(qemu, payload, trace)
-        self.gdb, self.replaying = gdb, replaying
+                 monitor: Optional[Monitor], gdb: Gdb) -> None:
+        super().__init__(qemu, payload, trace, monitor)
+        self.gdb, self.replaying = gdb, gdb.stub.replaying
+        gdb.start()
+        self.relay = gdb.stub.start(qemu)
         self.is_running = False
         self.is_dismissed = False  # gdb is leaving, or is killing the machine
         self.guest_mode: Optional[int] = None
@@ -74,17 +77,22 @@ class DebugLink(Link):
             self.qemu.kill()
         super().stop(0)  # the machine runs on by itself, so it can unmount its disk
 
-    def wait(self, to_read: list[int], to_write: list[int]) -> list[int]:
+    def is_watched(self) -> bool:
+        return self.relay.is_attached
+
+    def wait(self, to_read: list[int], to_write: list[int], at_most: float = 3600) -> list[int]:
         """gdb is answered only when the guest has no more to say, to keep their text in order."""
         channel = self.gdb.channel.fileno()
         if channel < 0 or self.from_guest not in to_read:
-            return super().wait(to_read, to_write)
-        ready = super().wait([channel, *to_read], to_write)
+            return super().wait(to_read, to_write, at_most)
+        ready = super().wait([channel, *to_read], to_write, at_most)
         if ready == [channel] and self.gdb.channel.fileno() >= 0:
             self.hear_gdb()
         return [fd for fd in ready if fd != channel]
 
     def stop(self, status: int) -> None:
+        if status == STATUS_TIMEOUT and self.stop_status is None and self.is_running:
+            self.look()  # once gdb has gone, the machine runs on
         if self.is_running and self.gdb.process:  # at its prompt, it has a terminal to put right
             self.gdb.process.kill()
         self.is_running = False
@@ -93,7 +101,7 @@ class DebugLink(Link):
         super().stop(status)
 
     def report_silence(self) -> None:
-        if self.is_dismissed or self.replaying:
+        if (self.is_dismissed and not self.has_reset) or self.replaying:
             return
         if not self.is_listening and self.qemu.wait() != 0:
             self.gdb.end()
@@ -112,11 +120,10 @@ class DebugLink(Link):
 
     def serve(self, timeout: Optional[float]) -> int:
         """The status is the program's if that is not 0, and otherwise gdb's."""
-        self.gdb.start(self.replaying)
         status = super().serve(timeout)
         self.terminal.original = None
         if self.is_dismissed or self.replaying:
-            status = 0
+            status = STATUS_REFUSED if self.has_reset else 0
         was_stopped = self.stop_status
         gdb_status = self.outlast_gdb()
         if self.stop_status == STATUS_TIMEOUT != was_stopped:

@@ -30,7 +30,7 @@ def command(machine: Machine, mode: str) -> list[str]:
     for flag, word in zip(["", *usual], usual):
         if flag == "-drive" and word.startswith(("id=files,", "id=swap,")):
             name, index = ("files", 0) if word.startswith("id=files,") else ("swap", 2)
-            image = machine.disk.image if name == "files" else machine.scratch / "swap.img"
+            image = machine.disk.image if name == "files" else machine.swap
             words += [f"id={name},file={qemu.value(image)},format=raw,if=none,snapshot=on",
                       "-drive", f"driver=blkreplay,image={name},if=ide,index={index}"]
         elif flag == "-drive" and word.startswith("id=boot,"):
@@ -56,14 +56,14 @@ class RecordingLink(Link):
 
 def run(machine: Machine, gdb: Gdb) -> int:
     machine.command = command(machine, "record")
-    status = machine.run(RecordingLink)
-    replay = command(machine, "replay") + gdb.stub_arguments()
+    status = machine.run(RecordingLink, monitored=False)
+    replay = command(machine, "replay") + gdb.stub.arguments()
     if machine.request.dry_run or not (machine.scratch / "replay").exists():
         return status
     say(f"recorded a run that ended with status {status}; gdb now replays it, without its output")
     with qemu.start(replay) as process:
         try:
-            link = DebugLink(process, machine.payload, None, gdb, replaying=True)
+            link = DebugLink(process, machine.payload, None, None, gdb)
             return link.serve(machine.request.timeout)
         finally:
             process.kill()

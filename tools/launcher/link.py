@@ -1,5 +1,6 @@
 """The conversation with a running kernel.  drivers/host.h is the other end."""
 import contextlib
+import errno
 import math
 import os
 import select
@@ -8,14 +9,17 @@ import struct
 import subprocess
 import time
 from collections.abc import Iterator
-from typing import Optional, TextIO
+from typing import Any, Optional, TextIO
 
-from . import symbols
+from . import symbols, whereabouts
+from .layout import Unreadable
+from .monitor import Monitor
 from .programs import Payload
-from .project import KERNEL, STATUS_REFUSED, STATUS_TIMEOUT, STOPPING_SIGNALS, say
+from .project import STATUS_REFUSED, STATUS_TIMEOUT, STOPPING_SIGNALS, say
 from .streams import Terminal
 
 GRACE_SECONDS = 3  # for a guest that has been told to stop to unmount its disk
+NO_ROOM = [os.strerror(number) for number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)]
 SECONDS_PER_BYTE = 1e-6  # the serial port is no faster than this
 
 
@@ -23,9 +27,9 @@ class Link:
     """Serves one machine until it is switched off."""
 
     def __init__(self, qemu: "subprocess.Popen[bytes]", payload: Payload,
-                 trace: Optional[TextIO]) -> None:
+                 trace: Optional[TextIO], monitor: Optional[Monitor]) -> None:
         assert qemu.stdin and qemu.stdout
-        self.qemu, self.payload, self.trace = qemu, payload, trace
+        self.qemu, self.payload, self.trace, self.monitor = qemu, payload, trace, monitor
         self.to_guest, self.from_guest = qemu.stdin.fileno(), qemu.stdout.fileno()
         self.terminal = Terminal()
         self.counters: dict[str, int] = {}
@@ -38,6 +42,9 @@ class Link:
         self.unsent = b""
         self.input_wanted = 0
         self.signals = -1
+        self.whereabouts = ""  # of a machine that had to be stopped
+        self.has_shut_down = self.has_reset = False  # without the kernel saying so
+        self.full_drives: set[str] = set()
 
     # ---- To the guest ----
 
@@ -54,6 +61,8 @@ class Link:
     def stop(self, status: int) -> None:
         if self.stop_status is None:
             self.stop_status = status
+            if status in (STATUS_TIMEOUT, 128 + signal.SIGQUIT) and not self.whereabouts:
+                self.look()
             self.deadline = time.monotonic() + GRACE_SECONDS
             self.interrupt_deadline = math.inf
             self.send(b"Q")
@@ -106,8 +115,9 @@ class Link:
             self.trace.write(f"{who >> 1} {address:08x} {'RW'[who & 1]}\n")
         elif kind == b"B":
             name, _, addresses = os.fsdecode(data).partition("\0")
-            executable = self.payload.executable(name) if name else KERNEL
-            self.write(2, os.fsencode(symbols.describe(executable, addresses.split())))
+            executable = self.payload.executable(name) if name else self.payload.kernel
+            calls = symbols.calls_at(executable, addresses.split())
+            self.write(2, os.fsencode(symbols.listing(calls)))
         elif kind == b"R":
             self.input_wanted = int.from_bytes(data, "little")
         elif kind == b"M":
@@ -117,6 +127,8 @@ class Link:
                              (line.split() for line in data.decode().splitlines())}
         elif kind == b"X":
             self.guest_status = data[0]
+            if self.monitor:
+                self.monitor.tell("set-action", shutdown="poweroff")
         elif kind == b"H":
             if self.is_listening and os.isatty(0):
                 self.interrupt_deadline = math.inf
@@ -144,13 +156,42 @@ class Link:
             if pending or self.trace:  # QEMU writes a byte at a time, so let some gather
                 time.sleep(min(max(end - start, 100) * SECONDS_PER_BYTE, 0.002))
 
+    # ---- From QEMU ----
+
+    def look(self) -> None:
+        """Notes where the machine is, to be told when the run is over."""
+        with contextlib.suppress(Unreadable):
+            if self.monitor and self.guest_status is None and self.qemu.poll() is None:
+                was_running = self.monitor.is_running()
+                self.monitor.ask("stop")
+                self.whereabouts = whereabouts.report(self.monitor, self.payload)
+                if was_running:
+                    self.monitor.tell("cont")
+
+    def is_watched(self) -> bool:
+        """Does a debugger want to see the machine, even when it is dead?"""
+        return False
+
+    def hear_qemu(self, monitor: Monitor, event: str, details: dict[str, Any]) -> None:
+        if event == "SHUTDOWN" and self.guest_status is None:
+            self.has_shut_down, self.has_reset = True, details["reason"] == "guest-reset"
+            if self.has_reset:
+                self.whereabouts = whereabouts.report(monitor, self.payload, only_current=True)
+            if not self.is_watched():
+                self.qemu.kill()
+        elif event == "BLOCK_IO_ERROR" and details["reason"] in NO_ROOM:
+            if details["device"] not in self.full_drives:
+                self.full_drives.add(details["device"])
+                say(monitor.explain_full_drive(details["device"], details["reason"]))
+
     # ---- Waiting ----
 
-    def wait(self, to_read: list[int], to_write: list[int]) -> list[int]:
-        """One select(), which also attends to signals and deadlines."""
+    def wait(self, to_read: list[int], to_write: list[int], at_most: float = 3600) -> list[int]:
+        """One select(), which also attends to signals, to QEMU's monitor and to deadlines."""
         left = min(self.deadline, self.interrupt_deadline) - time.monotonic()
-        readable, writable, _ = select.select([self.signals, *to_read], to_write, [],
-                                              min(max(left, 0), 3600))
+        own = [self.signals, *([self.monitor.from_qemu] if self.monitor else [])]
+        readable, writable, _ = select.select([*own, *to_read], to_write, [],
+                                              min(max(left, 0), at_most))
         if self.signals in readable:
             for number in os.read(self.signals, 64):
                 self.hear_signal(number)
@@ -158,10 +199,17 @@ class Link:
             self.stop(128 + signal.SIGINT)
         elif time.monotonic() >= self.deadline:
             if self.stop_status is not None:
+                self.deadline = math.inf
+                self.look()
                 self.qemu.kill()
                 self.was_killed = True
             self.stop(STATUS_TIMEOUT)
-        return [fd for fd in readable + writable if fd != self.signals]
+        if self.monitor and self.monitor.from_qemu in readable:
+            self.monitor.listen()
+        while self.monitor and self.monitor.events:
+            event = self.monitor.events.pop(0)
+            self.hear_qemu(self.monitor, event["event"], event.get("data", {}))
+        return [fd for fd in readable + writable if fd not in own]
 
     def hear_signal(self, number: int) -> None:
         if number == signal.SIGINT:
@@ -187,14 +235,19 @@ class Link:
         if self.was_killed and not self.counters:
             say(f"the guest did not stop within {GRACE_SECONDS} seconds, and was killed: "
                 "its disk was not unmounted, and there is no --stats or --get")
+        if self.has_shut_down or (self.stop_status is None and self.guest_status is None):
+            self.report_silence()
+        if self.whereabouts:
+            say(self.whereabouts.removeprefix("quire: ").rstrip())
         if self.stop_status is not None:
             return self.stop_status
-        if self.guest_status is None:
-            self.report_silence()
-            return STATUS_REFUSED
-        return self.guest_status
+        return STATUS_REFUSED if self.guest_status is None else self.guest_status
 
     def report_silence(self) -> None:
         status = self.qemu.wait()
-        say("the machine reset or was switched off without a word: a triple fault?" if status == 0
-            else f"QEMU ended with status {status}")
+        if self.has_reset:
+            say("triple fault: the CPU could not enter a handler for an exception, and reset")
+        elif status == 0 or self.has_shut_down:
+            say("the machine reset or was switched off without a word")
+        else:
+            say(f"QEMU ended with status {status}")

@@ -5,10 +5,9 @@ import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
+from . import elf
 from .disk import HOME
-from .project import BUILD, COMPILER, Refusal
-
-QUIRE_MARK = b"Quire ABI 1\0"  # see user/libc/start.asm
+from .project import BUILD, COMPILER, KERNEL, Refusal
 
 
 @dataclass
@@ -17,6 +16,7 @@ class Payload:
     argv: list[str] = field(default_factory=list)
     files: dict[PurePosixPath, Path] = field(default_factory=dict)
     directories: set[PurePosixPath] = field(default_factory=set)
+    kernel: Path = KERNEL
 
     def size(self) -> int:
         return sum(host.stat().st_size + 4096 for host in self.files.values())
@@ -91,7 +91,7 @@ def add_program(payload: Payload, words: list[str], scratch: Path, optimise: str
     elif "/" not in name and is_on_guest(f"/bin/{name}", payload):
         name = f"/bin/{name}"
     head = b"" if is_on_guest(name, payload) else head_of(host)
-    if QUIRE_MARK in head or head.startswith(b"#!"):
+    if head.startswith(b"#!") or (head and elf.is_for_quire(host)):
         name = f"/host/{host.name}"
         copy = scratch / "runnable"  # the guest's copy gets this one's mode
         copy.write_bytes(host.read_bytes())

@@ -56,16 +56,16 @@ def origin() -> Path:
     return Path(os.fsdecode(record.read_bytes()[:-1])) if record.exists() else ROOT
 
 
-def build() -> None:
+def build(goal: str = "built") -> None:
     """Builds what is out of date.  An installed copy has no Makefile, and nothing to build."""
     if not (ROOT / "Makefile").exists():
         return
     make = [tool("make", "make"), "-C", str(ROOT)]
     environment = {name: value for name, value in os.environ.items()
                    if name not in ("MAKEFLAGS", "MAKELEVEL", "MFLAGS")}
-    if subprocess.run([*make, "-q", "built"], env=environment, stdin=subprocess.DEVNULL,
+    if subprocess.run([*make, "-q", goal], env=environment, stdin=subprocess.DEVNULL,
                       capture_output=True).returncode == 0:
         return
-    if subprocess.run([*make, "-s", "all"], env=environment, stdin=subprocess.DEVNULL,
-                      stdout=sys.stderr).returncode != 0:
+    if subprocess.run([*make, "-s", "all", f"GOALS={goal}"], env=environment,
+                      stdin=subprocess.DEVNULL, stdout=sys.stderr).returncode != 0:
         raise Refusal("the build failed")

@@ -32,22 +32,25 @@ def drive(name: str, image: Path, index: int, kept: bool, iops: int) -> list[str
     return ["-drive", ",".join(settings + ([f"throttling.iops-total={iops}"] if iops else []))]
 
 
-def boot_drive() -> list[str]:
+def boot_drive(image: Path) -> list[str]:
     """For GRUB alone.  The BIOS reads virtio quickly, and the kernel has no driver for it."""
-    return ["-drive", f"id=boot,file={value(BUILD / 'boot.img')},format=raw,if=none,readonly=on",
+    return ["-drive", f"id=boot,file={value(image)},format=raw,if=none,readonly=on",
             "-device", "virtio-blk-pci,drive=boot,bootindex=1"]
 
 
 def command(request: Request, disk: Path, scratch: Path) -> list[str]:
     options = ["seed=1", *request.options, *(["exact=on"] if request.trace else [])]
+    # Without the launcher to talk to, the serial port is a plain console.  See drivers/host.h.
+    job = "arguments" if request.dry_run else "job"
+    serial = (["-serial", "mon:stdio"] if request.dry_run else
+              ["-chardev", "stdio,id=link,signal=off", "-serial", "chardev:link"])
     return [
         tool("qemu-system-i386", "qemu-system-x86"),
         "-machine", "pc", "-cpu", "qemu32,+smep,+smap", "-m", f"{request.mem // 1024}K",
         "-nodefaults", "-display", "none", "-no-reboot",
-        "-kernel", str(BUILD / "grub.img"), *boot_drive(),
+        "-kernel", str(BUILD / "grub.img"), *boot_drive(request.kernel_directory() / "boot.img"),
         "-smbios", f"type=1,serial={command_line(options)}",
-        "-fw_cfg", f"name=opt/quire/job,file={value(scratch / 'job')}",
-        "-chardev", "stdio,id=link,signal=off", "-serial", "chardev:link",
+        "-fw_cfg", f"name=opt/quire/{job},file={value(scratch / 'job')}", *serial,
         *drive("files", disk, 0, request.disk is not None, request.iops),
         *(drive("swap", scratch / "swap.img", 2, False, request.iops) if request.swap else []),
         *request.qemu,

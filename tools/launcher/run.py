@@ -11,6 +11,8 @@ Without one, the shell starts.  The status is the program's; 128 + N after signa
 def main(arguments: list[str]) -> int:
     parser = Parser("run", DESCRIPTION, "quire run --mem 8M policy=fifo -- thrash -s 24M")
     parser.add_single_run_flags()
+    parser.add_argument("--unoptimized", action="store_true",
+                        help="boot the kernel of `quire debug`, whose backtraces miss no call")
     request, _ = parser.parse_request(arguments)
-    with scratch_directory() as scratch:
+    with scratch_directory(request.dry_run) as scratch:
         return Machine(request, scratch).run()

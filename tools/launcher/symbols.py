@@ -10,7 +10,7 @@ from .project import ROOT, cross_tool, origin
 
 def shorten(place: str) -> str:
     place = place.split(" (discriminator")[0]
-    place = re.sub(r"/(\w+)//\1/", r"/\1/", place)  # NASM records a file's directory twice
+    place = re.sub(r"/([\w/]+?)//\1/", r"/\1/", place)  # NASM records a file's directory twice
     for prefix in (f"{os.getcwd()}/", f"{ROOT}/", f"{origin()}/"):
         place = place.removeprefix(prefix)
     return os.path.normpath(place)
@@ -18,6 +18,8 @@ def shorten(place: str) -> str:
 
 def calls_at(executable: Path, addresses: list[str]) -> list[str]:
     """One line for each call, inlined ones too."""
+    if not addresses:
+        return []
     done = subprocess.run([cross_tool("addr2line"), "-afi", "-e", str(executable), *addresses],
                           capture_output=True)
     if done.returncode != 0:
@@ -35,9 +37,9 @@ def calls_at(executable: Path, addresses: list[str]) -> list[str]:
     return calls
 
 
-def describe(executable: Path, addresses: list[str]) -> str:
+def listing(calls: list[str]) -> str:
     lines: list[str] = []
-    for call, repeats in itertools.groupby(calls_at(executable, addresses)):
+    for call, repeats in itertools.groupby(calls):
         again = ", again and again" if len(list(repeats)) > 1 else ""
         lines.append(f"    {'from' if lines else 'at'} {call}{again}\n")
     return "".join(lines)

@@ -8,7 +8,7 @@ static bool goes_before(const struct ranking *ranking, int frame, int other)
     return a->rank != b->rank ? a->rank < b->rank : (int32_t)(a->loaded - b->loaded) < 0;
 }
 
-static int frame_at(const struct ranking *ranking, int place)
+static int frame_in(const struct ranking *ranking, int place)
 {
     return ranking->frames[place].heap;
 }
@@ -22,8 +22,8 @@ static void put(struct ranking *ranking, int place, int frame)
 static void sift_up(struct ranking *ranking, int frame)
 {
     int place = ranking->frames[frame].place;
-    while (place > 0 && goes_before(ranking, frame, frame_at(ranking, (place - 1) / 2))) {
-        put(ranking, place, frame_at(ranking, (place - 1) / 2));
+    while (place > 0 && goes_before(ranking, frame, frame_in(ranking, (place - 1) / 2))) {
+        put(ranking, place, frame_in(ranking, (place - 1) / 2));
         place = (place - 1) / 2;
     }
     put(ranking, place, frame);
@@ -34,11 +34,11 @@ static void sift_down(struct ranking *ranking, int frame)
     int place = ranking->frames[frame].place;
     for (int child = 2 * place + 1; child < ranking->count; child = 2 * place + 1) {
         if (child + 1 < ranking->count &&
-            goes_before(ranking, frame_at(ranking, child + 1), frame_at(ranking, child)))
+            goes_before(ranking, frame_in(ranking, child + 1), frame_in(ranking, child)))
             child++;
-        if (goes_before(ranking, frame, frame_at(ranking, child)))
+        if (goes_before(ranking, frame, frame_in(ranking, child)))
             break;
-        put(ranking, place, frame_at(ranking, child));
+        put(ranking, place, frame_in(ranking, child));
         place = child;
     }
     put(ranking, place, frame);
@@ -57,7 +57,7 @@ void ranking_remove(struct pool *pool, int frame, bool evicted)
 {
     (void)evicted;
     struct ranking *ranking = pool_state(pool);
-    int last = frame_at(ranking, --ranking->count);
+    int last = frame_in(ranking, --ranking->count);
     if (last != frame) {
         put(ranking, ranking->frames[frame].place, last);
         sift_up(ranking, last);
@@ -97,7 +97,7 @@ void ranking_set_all(struct pool *pool, uint32_t (*new_rank)(struct pool *pool, 
     struct ranking *ranking = pool_state(pool);
     /* From the leaves up, so that the heap below each place is in order already. */
     for (int place = ranking->count - 1; place >= 0; place--) {
-        int frame = frame_at(ranking, place);
+        int frame = frame_in(ranking, place);
         ranking->frames[frame].rank = new_rank(pool, frame);
         sift_down(ranking, frame);
     }
@@ -110,7 +110,7 @@ static int lowest_below(struct pool *pool, int place, int best)
     const struct ranking *ranking = pool_state(pool);
     if (place >= ranking->count)
         return best;
-    int frame = frame_at(ranking, place);
+    int frame = frame_in(ranking, place);
     if (best != NO_FRAME && goes_before(ranking, best, frame))
         return best;
     if (pool_evictable(pool, frame))

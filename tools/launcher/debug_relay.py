@@ -1,0 +1,113 @@
+"""Stands between gdb and QEMU's stub, and passes their packets on.
+
+QEMU reads through the MMU, so it fails on a page that is swapped out or hidden.  Such a read is
+answered here instead, and gdb never knows."""
+import contextlib
+import functools
+import re
+import select
+import socket
+import subprocess
+import threading
+import time
+from pathlib import Path
+from typing import Optional
+
+from .layout import Layout, Unreadable
+from .memory import Memory
+from .programs import Payload
+
+PACKET = re.compile(rb"\$([^#]*)#..", re.DOTALL)
+READ = re.compile(rb"\$m([0-9a-f]+),([0-9a-f]+)#..")
+PIECE = re.compile(rb"\$[^#]*#..|[^$]+", re.DOTALL)  # a packet, or what comes between two
+RESUMES = (b"$c", b"$s", b"$vCont;", b"$D")
+RESET = b"$T03"  # how QEMU says that the machine has stopped for good
+
+
+def packet(text: bytes) -> bytes:
+    return b"$%b#%02x" % (text, sum(text) % 256)
+
+
+def ask(stub: socket.socket, question: bytes) -> bytes:
+    stub.sendall(packet(question))
+    heard = b""
+    while not (answer := PACKET.search(heard)):
+        if not (more := stub.recv(1 << 16)):
+            raise ConnectionResetError
+        heard += more
+    stub.sendall(b"+")
+    return answer[1]
+
+
+class Relay:
+    """Serves one gdb after another, on a thread of its own."""
+
+    def __init__(self, stub: Path, address: Path, payload: Payload, swap: Optional[Path]) -> None:
+        self.stub, self.payload, self.swap = stub, payload, swap
+        self.layout = Layout(payload.kernel)
+        self.listener = socket.socket(socket.AF_UNIX)
+        self.listener.bind(bytes(address))
+        self.listener.listen()
+        self.is_attached = self.has_reset = False
+
+    def start(self, qemu: "subprocess.Popen[bytes]") -> None:
+        threading.Thread(target=self.serve, args=[qemu], daemon=True).start()
+
+    def connect(self, qemu: "subprocess.Popen[bytes]") -> socket.socket:
+        stub = socket.socket(socket.AF_UNIX)
+        while stub.connect_ex(bytes(self.stub)) != 0 and qemu.poll() is None:
+            time.sleep(0.01)
+        return stub
+
+    def serve(self, qemu: "subprocess.Popen[bytes]") -> None:
+        with self.listener, contextlib.suppress(OSError):
+            with self.connect(qemu) as stub:  # past the firmware and GRUB, until paging is on
+                start = b"0,%x,1" % self.layout.addresses["boot_entry.higher_half"]
+                for command in (b"Z" + start, b"c", b"z" + start):
+                    ask(stub, command)
+            while True:
+                with self.listener.accept()[0] as gdb, self.connect(qemu) as stub:
+                    self.is_attached = True
+                    with contextlib.suppress(OSError):
+                        self.carry(gdb, stub)
+                    self.is_attached = False
+                if self.has_reset:
+                    qemu.kill()
+
+    def carry(self, gdb: socket.socket, stub: socket.socket) -> None:
+        unsent = b""
+        while True:
+            source = select.select([stub, gdb], [], [])[0][0]
+            if not (data := source.recv(1 << 16)):
+                return
+            if source is stub:
+                self.has_reset |= RESET in data
+                gdb.sendall(data)
+                continue
+            unsent += data
+            while piece := PIECE.match(unsent):
+                unsent = unsent[piece.end():]
+                if self.has_reset and piece[0].startswith(RESUMES):
+                    return gdb.sendall(b"+" + packet(b"OK" if piece[0][1:2] == b"D" else b"W00"))
+                read = READ.fullmatch(piece[0])
+                if read and int(read[1], 16) < self.layout.addresses["KERNEL_BASE"]:
+                    gdb.sendall(b"+" + packet(self.read(stub, int(read[1], 16), int(read[2], 16))))
+                else:
+                    stub.sendall(piece[0])
+
+    def read(self, stub: socket.socket, address: int, size: int) -> bytes:
+        """The answer to gdb's read of user memory."""
+        answer = ask(stub, b"m%x,%x" % (address, size))
+        if answer.startswith(b"E"):
+            memory = Memory(self.layout, functools.partial(self.read_physical, stub), self.payload,
+                            self.swap)
+            with contextlib.suppress(Unreadable):
+                directory = int(memory.variable("cpu_directory"))
+                return memory.read(address, size, directory).hex().encode()
+        return answer
+
+    def read_physical(self, stub: socket.socket, address: int, size: int) -> bytes:
+        answer = ask(stub, b"m%x,%x" % (self.layout.addresses["KERNEL_BASE"] + address, size))
+        if len(answer) != 2 * size:
+            raise Unreadable(f"there is no RAM at {address:#x}")
+        return bytes.fromhex(answer.decode())
