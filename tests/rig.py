@@ -2,6 +2,7 @@
 import functools
 import random
 import re
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -58,3 +59,11 @@ def check_disk(image):
     assert is_marked_clean(image)
     report = system_tool("e2fsck", "-fn", image)
     assert "? no" not in report, report
+
+
+def copy_of_tree(place):
+    """Times are kept, so that only what a test changes is built again."""
+    program("hog")  # brings the original up to date
+    unwanted = shutil.ignore_patterns(".git", "__pycache__", "mypy*", "sanitized", "unit", "*.iso",
+                                      "iso-*", "disk.img", "*.new", "node_modules", "gdb.json")
+    return shutil.copytree(ROOT, place / "quire", symlinks=True, ignore=unwanted)

@@ -9,7 +9,7 @@ from machine import ROOT
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 SOURCE_DIRECTORIES = ("boot", "drivers", "kernel", "mm", "tests", "tools", "user")
 PATH = rf"(?:{'|'.join(SOURCE_DIRECTORIES)})/[\w./-]*"
-READERS_OWN = {"mm/policy/mru.c"}
+READERS_OWN = {"mm/policy/mru.c", "kernel/syscall/my_calls.c", "user/bin/frames.c"}
 
 
 @functools.cache
@@ -41,6 +41,12 @@ def test_functions_are_where_the_text_says(name):
     assert len(named) > 10 and named - defined == set()
     placed = re.findall(rf"`(\w+)\(\)`\s+in\s+`({PATH})`", text)
     assert placed and [pair for pair in placed if pair[0] not in functions_in(ROOT / pair[1])] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_page_quotes_a_line_number_that_could_go_stale(page):
+    sources = {path.name for top in SOURCE_DIRECTORIES for path in (ROOT / top).rglob("*.[ch]")}
+    assert set(re.findall(r"(\w+\.[ch]):\d", page.read_text())) & sources == set()
 
 
 def test_the_diagram_shows_real_modules():

@@ -1,23 +1,17 @@
 """Follows "Write your own policy" in a copy of the tree, changing nothing else."""
 import re
-import shutil
 
 import pytest
 
-from machine import ROOT
 from manual import blocks, faults_by_policy, sections, shell
+from rig import copy_of_tree
 
 TEXT = sections("policies.md")["Write your own policy"]
 
 
 @pytest.fixture
 def tree(tmp_path):
-    """Times are kept, so that only the new policy is compiled."""
-    copy = tmp_path / "quire"
-    shell("quire sim --list-policies")  # brings the original up to date
-    unwanted = shutil.ignore_patterns(".git", "__pycache__", "mypy", "sanitized", "unit", "*.iso",
-                                      "iso-*", "disk.img", "*.new")
-    shutil.copytree(ROOT, copy, symlinks=True, ignore=unwanted)
+    copy = copy_of_tree(tmp_path)
     [source] = blocks(TEXT, "c")
     (copy / re.search(r"Save this as `(.*?)`", TEXT)[1]).write_text(source)
     return copy
