@@ -7,7 +7,7 @@
 #include "mm/events.h"
 #include "mm/space/space.h"
 
-enum { STACK_GUARD = 16 * PAGE_SIZE, MAP_AROUND_PAGES = 64 };
+enum { MAP_AROUND_PAGES = 64 };
 
 static int fail(struct fault *fault, int error, const char *reason)
 {
@@ -42,6 +42,16 @@ static struct frame *alloc_private_page(const struct fault *fault)
 
 /* ---- The cases ---- */
 
+/* Would a stack that began at PAGE be too near to what lies below?  Another stack may
+ * be touched, and so may pages that allow no access, which are a guard in themselves. */
+static bool lacks_guard(const struct addrspace *space, vaddr_t page)
+{
+    const struct region *nearest = NULL;
+    for_each_region (region, space, page - STACK_GUARD, page)
+        nearest = region;
+    return nearest && nearest->prot != PROT_NONE && !(nearest->flags & REGION_STACK);
+}
+
 /* Why is an address that has no region not simply the next part of the stack?  NULL if it is. */
 static const char *why_not_stack(const struct addrspace *space, vaddr_t page)
 {
@@ -52,25 +62,27 @@ static const char *why_not_stack(const struct addrspace *space, vaddr_t page)
         return "the address belongs to the kernel";
     if (!above || !(above->flags & REGION_STACK))
         return "nothing is mapped there";
-    if (USER_END - page > limit_on(RLIMIT_STACK) ||
-        !range_is_free(space, page - STACK_GUARD, above->start))
+    if (above->end - page > limit_on(RLIMIT_STACK) || lacks_guard(space, page))
         return above->start - page <= MIB ? "stack overflow" : "nothing is mapped there";
     return NULL;
+}
+
+static NOT_INLINED int extend_stack(struct fault *fault, vaddr_t page)
+{
+    struct region *stack = region_tree_find(fault->space->regions, page);
+    if (region_grow(fault->space, stack, page, stack->end) != 0)
+        return fail(fault, -EFAULT, "the stack has no room to grow");
+    counters.stack_growths++;
+    fault->grew_stack = true;
+    return -EAGAIN; /* look again: now there is a region */
 }
 
 /* No region holds the address: either the stack grows, or this is a segmentation fault. */
 static NOT_INLINED int fault_grow_stack(struct fault *fault)
 {
-    struct addrspace *space = fault->space;
     vaddr_t page = page_floor(fault->address);
-    struct region *stack = region_tree_find(space->regions, page);
-    if ((fault->reason = why_not_stack(space, page)))
-        return -EFAULT;
-    if (region_grow_down(space, stack, page) != 0)
-        return fail(fault, -EFAULT, "the stack has no room to grow");
-    counters.stack_growths++;
-    fault->grew_stack = true;
-    return -EAGAIN; /* look again: now there is a region */
+    fault->reason = why_not_stack(fault->space, page);
+    return fault->reason ? -EFAULT : extend_stack(fault, page);
 }
 
 /* The first touch of an anonymous page. */

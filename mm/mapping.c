@@ -1,32 +1,48 @@
 #include "mm/mapping.h"
 
+#include "kernel/lib/limit.h"
 #include "kernel/lib/options.h"
 #include "kernel/lib/sleep.h"
 #include "mm/fault.h"
 #include "mm/space/space.h"
 
-static bool is_private_writable(const struct region *region)
+/* ---- Bringing pages in ---- */
+
+static int populate_region(struct addrspace *space, const struct region *region, vaddr_t start,
+                           vaddr_t end)
 {
-    return region->prot & PROT_WRITE && !(region->flags & REGION_SHARED);
+    if (region->flags & REGION_MANAGED)
+        return 0;
+    for (vaddr_t page = max(start, region->start); page < min(end, region->end);
+         page += PAGE_SIZE) {
+        struct fault fault = {space, page, region_is_private_writable(region), .anticipated = true};
+        int error = fault_handle(&fault);
+        progress_release();
+        sleep_if_due();
+        if (error || thread_is_killed())
+            return thread_is_killed() ? -EINTR : error;
+    }
+    return 0;
 }
 
 int mapping_populate(struct addrspace *space, vaddr_t start, vaddr_t end)
 {
-    int error = 0;
-    for_each_region (region, space, start, end) {
-        if (region->prot == PROT_NONE || region->flags & REGION_MANAGED)
-            continue;
-        for (vaddr_t page = max(start, region->start); !error && page < min(end, region->end);
-             page += PAGE_SIZE) {
-            struct fault fault = {space, page, is_private_writable(region), .anticipated = true};
-            error = fault_handle(&fault);
-            progress_release();
-            sleep_if_due();
-            if (thread_is_killed())
-                error = -EINTR;
-        }
+    walk_regions (region, space, start, end) {
+        int error = populate_region(space, region, start, end);
+        if (error == -ENOMEM || error == -EINTR)
+            return error;
     }
-    return error;
+    return 0;
+}
+
+int mapping_populate_strictly(struct addrspace *space, vaddr_t start, vaddr_t end)
+{
+    walk_regions (region, space, start, end) {
+        int error = populate_region(space, region, start, end);
+        if (error)
+            return error;
+    }
+    return 0;
 }
 
 /* ---- mmap() and brk() ---- */
@@ -36,34 +52,60 @@ bool mapping_is_too_large(uint32_t size)
     return size / PAGE_SIZE > coremap.usable + swap.total;
 }
 
-static int place(const struct addrspace *space, struct region *model, uint32_t size, int flags)
+bool mapping_is_hopeless(const struct region *region, uint32_t size)
 {
-    if (!(flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)))
-        model->start = range_find_room(space, page_floor(model->start), size);
-    else if (model->start % PAGE_SIZE != 0)
-        return -EINVAL;
-    else if (model->start < USER_START)
-        return -EPERM;
-    if (!model->start || model->start >= USER_END || size > USER_END - model->start)
+    return region_is_private_writable(region) && !(region->flags & REGION_NORESERVE) &&
+           mapping_is_too_large(size);
+}
+
+static int choose_bounds(struct addrspace *space, struct region *model, uint32_t size, int flags)
+{
+    if (!(flags & (MAP_FIXED | MAP_FIXED_NOREPLACE))) {
+        if (!(model->start = range_find_room(space, page_floor(model->start), size)))
+            return -ENOMEM;
+    } else if (!range_fits(model->start, size)) {
         return -ENOMEM;
+    } else if (model->start % PAGE_SIZE != 0) {
+        return -EINVAL;
+    } else if (model->start < USER_START) {
+        return -EPERM;
+    }
     model->end = model->start + size;
     bool is_taken = flags & MAP_FIXED_NOREPLACE && !range_is_free(space, model->start, model->end);
     return is_taken ? -EEXIST : 0;
 }
 
-int mapping_create(struct addrspace *space, struct region *model, uint32_t size, int flags)
+int mapping_place(struct addrspace *space, struct region *model, uint32_t size, int flags)
 {
-    if (is_private_writable(model) && !(flags & MAP_NORESERVE) && mapping_is_too_large(size))
+    int error = choose_bounds(space, model, size, flags);
+    if (error || !(space->lock_future || space->loaded_whole || flags & MAP_LOCKED))
+        return error;
+    if (flags & MAP_LOCKED && limit_on(RLIMIT_MEMLOCK) == 0)
+        return -EPERM;
+    model->flags |= REGION_LOCKED;
+    uint32_t replaced = range_count_pages(space, model->start, model->end, REGION_LOCKED);
+    return region_check_lock(space, model, region_pages(model) - replaced);
+}
+
+int mapping_add(struct addrspace *space, const struct region *model, int flags)
+{
+    uint32_t replaced = range_count_pages(space, model->start, model->end, 0);
+    if (!region_may_add(space, model, region_pages(model) - replaced) ||
+        mapping_is_hopeless(model, model->end - model->start))
         return -ENOMEM;
-    if (space->lock_future || space->loaded_whole || flags & MAP_LOCKED)
-        model->flags |= REGION_LOCKED;
-    int error = place(space, model, size, flags);
-    if (error || (error = region_define(space, model)))
-        return error == -EAGAIN && space->loaded_whole ? -ENOMEM : error;
+    int error = region_define(space, model);
+    if (error)
+        return error;
     range_merge(space, model->start, model->end);
     if (model->flags & REGION_LOCKED || flags & MAP_POPULATE)
         mapping_populate(space, model->start, model->end); /* what fails now will fault later */
     return 0;
+}
+
+int mapping_create(struct addrspace *space, struct region *model, uint32_t size, int flags)
+{
+    int error = mapping_place(space, model, size, flags);
+    return error ? error : mapping_add(space, model, flags);
 }
 
 int mapping_set_break(struct addrspace *space, vaddr_t end)
@@ -72,9 +114,12 @@ int mapping_set_break(struct addrspace *space, vaddr_t end)
         return -ENOMEM;
     vaddr_t old_top = page_ceiling(space->heap_end), new_top = page_ceiling(end);
     struct region more = {.start = old_top, .prot = PROT_READ | PROT_WRITE, .flags = REGION_HEAP};
-    if (new_top < old_top && range_unmap(space, new_top, old_top) != 0)
+    if (new_top < old_top &&
+        (range_is_free(space, new_top, old_top) || range_unmap(space, new_top, old_top) != 0))
         return -ENOMEM;
-    if (new_top > old_top && mapping_create(space, &more, new_top - old_top, MAP_FIXED_NOREPLACE))
+    /* A page stays free above the heap, so that running off its end faults. */
+    if (new_top > old_top && (!range_has_room(space, old_top, new_top + PAGE_SIZE) ||
+                              mapping_create(space, &more, new_top - old_top, MAP_FIXED) != 0))
         return -ENOMEM;
     space->heap_end = end;
     return 0;
@@ -82,43 +127,53 @@ int mapping_set_break(struct addrspace *space, vaddr_t end)
 
 /* ---- mprotect() and mlock() ---- */
 
+static int protect_region(struct addrspace *space, struct region *region, int prot)
+{
+    if (prot & PROT_WRITE && region->flags & REGION_NEVER_WRITE)
+        return -EACCES;
+    if (!region_may_become(space, region, prot))
+        return -ENOMEM;
+    bool could_write = region->prot & PROT_WRITE;
+    region_change(space, region, prot, region->flags);
+    /* Writing to a locked page must not need a new frame, so it gets its copy now. */
+    bool needs_copies = !could_write && region_is_private_writable(region);
+    if (region->flags & REGION_LOCKED && (needs_copies || space->loaded_whole))
+        populate_region(space, region, region->start, region->end);
+    return 0;
+}
+
 int mapping_protect(struct addrspace *space, vaddr_t start, vaddr_t end, int prot)
 {
-    vaddr_t reached = start; /* as on Linux, the part before a hole is changed */
-    bool has_locked = false;
-    int error = range_split(space, start, end);
-    for_each_region (region, space, start, end) {
-        if (!error && region->start == reached && prot & PROT_WRITE &&
-            region->flags & REGION_NEVER_WRITE)
-            error = -EACCES;
-        if (error || region->start != reached)
+    vaddr_t hole = range_first_hole(space, start, end);
+    int error = range_split(space, start, hole);
+    walk_regions (region, space, start, hole)
+        if (error || (error = protect_region(space, region, prot)))
             break;
-        region->prot = prot;
-        region_refresh_entries(space, region);
-        has_locked |= (region->flags & REGION_LOCKED) != 0;
-        reached = region->end;
-    }
-    if (has_locked)
-        for_each_region (region, space, start, reached)
-            if (region->flags & REGION_LOCKED)
-                mapping_populate(space, region->start, region->end);
-    range_merge(space, start, end);
-    return error ? error : reached < end ? -ENOMEM : 0;
+    range_merge(space, start, hole);
+    return error ? error : hole < end ? -ENOMEM : 0;
+}
+
+static int lock_region(struct addrspace *space, struct region *region, bool lock)
+{
+    if (lock == ((region->flags & REGION_LOCKED) != 0))
+        return 0;
+    if (lock && !region_may_lock(space, region_pages(region))) /* others have been quicker */
+        return -ENOMEM;
+    region_change(space, region, region->prot, region->flags ^ REGION_LOCKED);
+    return 0;
 }
 
 int mapping_lock(struct addrspace *space, vaddr_t start, vaddr_t end, bool lock)
 {
     if (!lock && space->loaded_whole)
         return 0;
+    if (lock && !region_may_lock(space, range_count_pages(space, start, end, 0) -
+                                            range_count_pages(space, start, end, REGION_LOCKED)))
+        return -ENOMEM;
     int error = range_split(space, start, end);
-    uint32_t added = 0;
-    for_each_region (region, space, start, end)
-        added += region->flags & REGION_LOCKED ? 0 : region_pages(region);
-    if (lock && !region_may_lock(space, added))
-        error = -ENOMEM;
-    if (!error)
-        for_each_region (region, space, start, end)
-            region_set_locked(space, region, lock);
+    walk_regions (region, space, start, end)
+        if (error || (error = lock_region(space, region, lock)))
+            break;
     range_merge(space, start, end);
     return error;
 }
@@ -127,16 +182,35 @@ int mapping_lock(struct addrspace *space, vaddr_t start, vaddr_t end, bool lock)
 
 void mapping_page_out(struct addrspace *space, vaddr_t start, vaddr_t end)
 {
+    enum { LOOKS_MAX = STEPS_BETWEEN_PAUSES / STEPS_PER_SEARCH };
     for (bool more = true; more;) {
-        struct frame *frames[EVICT_BATCH_MAX];
+        struct frame *frames[EVICT_BATCH_MAX]; /* nothing may sleep while these are gathered */
         int count = 0;
-        while (more && count < EVICT_BATCH_MAX) {
+        for (int looks = 0; more && count < EVICT_BATCH_MAX && looks < LOOKS_MAX; looks++) {
             pte_t *pte = pagetable_next(&space->tables, &start, end);
             more = pte != NULL;
             if (pte && *pte & PTE_RESIDENT && !rmap_next(frame_at(*pte)->mappings))
                 frames[count++] = frame_at(*pte);
         }
         evict_frames(frames, count);
+        if (more)
+            sleep_if_due();
+    }
+}
+
+/* MADV_FREE.  A clean private page that has no slot is taken to be zeros, and is simply dropped
+ * when it is evicted.  So pages are made to look like that, until a write makes them dirty. */
+static void free_lazily(struct addrspace *space, vaddr_t start, vaddr_t end)
+{
+    for (pte_t *pte; (pte = pagetable_walk(&space->tables, &start, end));) {
+        struct frame *frame = *pte & PTE_RESIDENT ? frame_at(*pte) : NULL;
+        if (frame && page_is_exclusive(frame) && !frame_is_busy(frame) && !frame->failed) {
+            page_uncache(frame);
+            frame_dirty(frame, true);
+            frame_referenced(frame, true);
+        } else {
+            page_clear_entry(pte);
+        }
     }
 }
 
@@ -147,22 +221,27 @@ static int advise_region(struct addrspace *space, struct region *region, vaddr_t
         struct region_source part = region_source(space, region, start, end);
         if (options.prefetch && !(region->flags & REGION_MANAGED))
             prefetch_all(&part.source);
-    } else if (region->flags & REGION_MANAGED) {
-        return -EINVAL;
-    } else if (advice == MADV_DONTNEED || advice == MADV_PAGEOUT) {
-        if (region->flags & REGION_LOCKED)
-            return -EINVAL;
-        (advice == MADV_DONTNEED ? region_clear_entries : mapping_page_out)(space, start, end);
-    } else {
-        region->advice = advice;
+        return 0;
     }
+    bool takes_pages = advice > MADV_WILLNEED;
+    if (region->flags & REGION_MANAGED || (takes_pages && region->flags & REGION_LOCKED) ||
+        (advice == MADV_FREE && region->object))
+        return -EINVAL;
+    if (advice == MADV_DONTNEED)
+        region_clear_entries(space, start, end);
+    else if (advice == MADV_FREE)
+        free_lazily(space, start, end);
+    else if (advice == MADV_PAGEOUT)
+        mapping_page_out(space, start, end);
+    else
+        region->advice = advice;
     return 0;
 }
 
 int mapping_advise(struct addrspace *space, vaddr_t start, vaddr_t end, int advice)
 {
     int error = advice <= MADV_SEQUENTIAL ? range_split(space, start, end) : 0;
-    for_each_region (region, space, start, end)
+    walk_regions (region, space, start, end)
         if (!error)
             error = advise_region(space, region, max(start, region->start), min(end, region->end),
                                   advice);
@@ -171,7 +250,7 @@ int mapping_advise(struct addrspace *space, vaddr_t start, vaddr_t end, int advi
     /* Wait for the writes, so that the caller sees the pages gone. */
     for (int waits = 0; advice == MADV_PAGEOUT && pages.leaving > 0 && waits < 64; waits++)
         pageio_await_any();
-    return error ? error : range_is_mapped(space, start, end) ? 0 : -ENOMEM;
+    return error ? error : range_first_hole(space, start, end) < end ? -ENOMEM : 0;
 }
 
 bool mapping_is_in_core(const struct addrspace *space, vaddr_t address)

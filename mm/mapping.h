@@ -1,28 +1,36 @@
 /* What the memory system calls do to a range of addresses.
  *
- * START and END are multiples of the page size, within user space.  Errors are
- * those of the calls.  All of these may sleep, so the caller holds the space's
- * lock: alone, for those that change regions. */
+ * START and END are multiples of the page size.  To these calls, the kernel's
+ * addresses are just a hole.  What a call does with a range that has a hole, and
+ * which error it gives, is as on Linux.  All of these may sleep, so the
+ * caller holds the space's lock: alone, for those that change regions. */
 #pragma once
 
 #include "mm/space/addrspace.h"
 
-/* mmap().  FLAGS says how to place MODEL, whose start is the hint, and whether
- * to reserve and populate it.  On success MODEL says where it went. */
+/* mmap(), in two steps.  The first chooses MODEL's bounds, as FLAGS say and with its start as
+ * the hint, and whether it is locked.  The second adds it to SPACE.  The third is both. */
+int mapping_place(struct addrspace *space, struct region *model, uint32_t size, int flags);
+int mapping_add(struct addrspace *space, const struct region *model, int flags);
 int mapping_create(struct addrspace *space, struct region *model, uint32_t size, int flags);
 
-/* Would a request for SIZE bytes be hopeless, even with all of memory and swap? */
+/* Are SIZE bytes more than memory and swap together?  And does that rule them out for REGION? */
 bool mapping_is_too_large(uint32_t size);
+bool mapping_is_hopeless(const struct region *region, uint32_t size);
 
 int mapping_set_break(struct addrspace *space, vaddr_t end);
-int mapping_protect(struct addrspace *space, vaddr_t start, vaddr_t end, int prot);
-int mapping_advise(struct addrspace *space, vaddr_t start, vaddr_t end, int advice);
 
-/* These three pass over the unmapped parts of the range. */
+/* Changes what lies before the first hole. */
+int mapping_protect(struct addrspace *space, vaddr_t start, vaddr_t end, int prot);
+
+/* The rest pass over holes, though the first then gives -ENOMEM. */
+int mapping_advise(struct addrspace *space, vaddr_t start, vaddr_t end, int advice);
 int mapping_lock(struct addrspace *space, vaddr_t start, vaddr_t end, bool lock);
 
-/* Takes, ahead of time, every fault that the range could cause. */
+/* Both take, ahead of time, every fault that the range could cause, and give that fault's error.
+ * The first passes over pages that no fault could bring, such as those past the end of a file. */
 int mapping_populate(struct addrspace *space, vaddr_t start, vaddr_t end);
+int mapping_populate_strictly(struct addrspace *space, vaddr_t start, vaddr_t end);
 
 /* Evicts the pages that only SPACE maps.  They may still be leaving on return. */
 void mapping_page_out(struct addrspace *space, vaddr_t start, vaddr_t end);

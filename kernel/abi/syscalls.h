@@ -79,6 +79,7 @@
     X(77, readlink, (user_ptr path, user_ptr buffer, int size))                                    \
     X(78, chdir, (user_ptr path))                                                                  \
     X(79, umask, (uint32_t mask))                                                                  \
+    X(90, mremap, (user_ptr start, uint32_t size, uint32_t new_size, int flags, user_ptr target))  \
     X(100, thread_create, (user_ptr entry, user_ptr stack_top, user_ptr tls_base, user_ptr alive)) \
     X(101, thread_exit, (void))                                                                    \
     X(102, thread_id, (void))                                                                      \

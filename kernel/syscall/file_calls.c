@@ -22,7 +22,7 @@ static bool could_write_to(user_ptr address)
     struct region *region = region_tree_find(current_space()->regions, address);
     return region && region->prot & PROT_WRITE &&
            (region->start <= address ||
-            (region->flags & REGION_STACK && USER_END - address <= limit_on(RLIMIT_STACK)));
+            (region->flags & REGION_STACK && region->end - address <= limit_on(RLIMIT_STACK)));
 }
 
 static int read_piece(struct io *io, user_ptr buffer)

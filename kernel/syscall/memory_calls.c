@@ -8,26 +8,15 @@
 #include "mm/pager/kmem.h"
 #include "mm/pager/object.h"
 #include "mm/pager/shmem.h"
+#include "mm/remap.h"
 #include "mm/space/region.h"
 
 enum { PROT_ALL = PROT_READ | PROT_WRITE | PROT_EXEC };
 
-/* Finds the end of SIZE bytes from START, in whole pages.  Gives -EINVAL if
- * START is not at a page, and -ENOMEM if the range leaves user space. */
-static int range_end(user_ptr start, uint32_t size, vaddr_t *end)
+/* The end of SIZE bytes from START, in whole pages.  Below START if the range wraps around. */
+static vaddr_t end_of(user_ptr start, uint32_t size)
 {
-    if (start % PAGE_SIZE != 0)
-        return -EINVAL;
-    if (start > USER_END || size > USER_END - start)
-        return -ENOMEM;
-    *end = page_ceiling(start + size);
-    return 0;
-}
-
-static int mapped_range_end(user_ptr start, uint32_t size, vaddr_t *end)
-{
-    int error = range_end(start, size, end);
-    return error ? error : range_is_mapped(current_space(), start, *end) ? 0 : -ENOMEM;
+    return start + page_ceiling(size);
 }
 
 int sys_brk(user_ptr end)
@@ -50,9 +39,10 @@ static int back_with_file(struct region *model, struct file *file)
     return model->object || file->node == &device_zero ? 0 : -ENODEV;
 }
 
-static int back_with_shared_zeros(struct region *model, uint32_t size, int flags)
+static int back_with_shared_zeros(struct region *model)
 {
-    if (!(flags & MAP_NORESERVE) && mapping_is_too_large(size))
+    uint32_t size = model->end - model->start;
+    if (!(model->flags & REGION_NORESERVE) && mapping_is_too_large(size))
         return -ENOMEM;
     struct shmem *shmem = shmem_create(size / PAGE_SIZE);
     if (!shmem)
@@ -62,15 +52,25 @@ static int back_with_shared_zeros(struct region *model, uint32_t size, int flags
     return 0;
 }
 
-int sys_mmap(user_ptr hint, uint32_t size, int prot, int flags, int fd, uint32_t offset)
+static int back(struct region *model, struct file *file, int flags)
 {
     int type = flags & MAP_TYPE;
+    if (type != MAP_SHARED && type != MAP_PRIVATE)
+        return -EINVAL;
+    int error = file ? back_with_file(model, file) : 0;
+    if (!error && flags & MAP_GROWSDOWN && (file || type == MAP_SHARED))
+        error = -EINVAL;
+    return !error && !model->object && type == MAP_SHARED ? back_with_shared_zeros(model) : error;
+}
+
+int sys_mmap(user_ptr hint, uint32_t size, int prot, int flags, int fd, uint32_t offset)
+{
     struct file *file = flags & MAP_ANONYMOUS ? NULL : syscall_file(fd);
     if (offset % PAGE_SIZE != 0)
         return -EINVAL;
     if (!file && !(flags & MAP_ANONYMOUS))
         return -EBADF;
-    if (size == 0 || (type != MAP_SHARED && type != MAP_PRIVATE))
+    if (size == 0)
         return -EINVAL;
     if (size > USER_END)
         return -ENOMEM;
@@ -78,38 +78,52 @@ int sys_mmap(user_ptr hint, uint32_t size, int prot, int flags, int fd, uint32_t
     struct region model = {
         .start = hint,
         .prot = prot & PROT_ALL,
-        .flags = type == MAP_SHARED ? REGION_SHARED : 0,
+        .flags = (flags & MAP_SHARED ? REGION_SHARED : 0) |
+                 (flags & MAP_GROWSDOWN ? REGION_STACK : 0) |
+                 (flags & MAP_NORESERVE ? REGION_NORESERVE : 0),
         .first_index = offset / PAGE_SIZE,
     };
-    size = page_ceiling(size);
-    int error = file ? back_with_file(&model, file) : 0;
-    if (!error && !model.object && type == MAP_SHARED)
-        error = back_with_shared_zeros(&model, size, flags);
-    if (!error)
-        error = mapping_create(current_space(), &model, size, flags);
+    int error = mapping_place(current_space(), &model, page_ceiling(size), flags);
+    if (!error && !(error = back(&model, file, flags)))
+        error = mapping_add(current_space(), &model, flags);
     object_put(model.object); /* the region has a reference of its own */
     return error ? error : (int)model.start;
 }
 
 int sys_munmap(user_ptr start, uint32_t size)
 {
-    vaddr_t end;
-    if (size == 0 || range_end(start, size, &end) != 0)
+    if (start % PAGE_SIZE != 0 || size == 0 || !range_fits(start, size))
         return -EINVAL;
-    return range_unmap(current_space(), start, end);
+    return range_unmap(current_space(), start, end_of(start, size));
+}
+
+int sys_mremap(user_ptr start, uint32_t size, uint32_t new_size, int flags, user_ptr target)
+{
+    size = page_ceiling(size);
+    new_size = page_ceiling(new_size);
+    if (start % PAGE_SIZE != 0 || new_size == 0)
+        return -EINVAL;
+    if (flags == 0 || flags == MREMAP_MAYMOVE)
+        return remap_resize(current_space(), start, size, new_size, flags == MREMAP_MAYMOVE);
+    if (flags == (MREMAP_MAYMOVE | MREMAP_FIXED))
+        return remap_to(current_space(), start, size, new_size, target);
+    return -EINVAL;
 }
 
 int sys_mprotect(user_ptr start, uint32_t size, int prot)
 {
-    vaddr_t end;
-    int error = prot & ~PROT_ALL ? -EINVAL : range_end(start, size, &end);
-    return error || size == 0 ? error : mapping_protect(current_space(), start, end, prot);
+    vaddr_t end = end_of(start, size);
+    if (start % PAGE_SIZE != 0)
+        return -EINVAL;
+    if (end <= start)
+        return size == 0 ? 0 : -ENOMEM;
+    return prot & ~PROT_ALL ? -EINVAL : mapping_protect(current_space(), start, end, prot);
 }
 
 /* Mappings and the cache always agree, so only MS_SYNC has anything to do. */
-static int sync_range(vaddr_t start, vaddr_t end, int flags)
+static int sync_range(struct addrspace *space, vaddr_t start, vaddr_t end, int flags)
 {
-    for_each_region (region, current_space(), start, end) {
+    walk_regions (region, space, start, end) {
         if (flags & MS_INVALIDATE && region->flags & REGION_LOCKED)
             return -EBUSY;
         if (!(flags & MS_SYNC && region->flags & REGION_SHARED) || region->object->pager->slot_of)
@@ -119,48 +133,69 @@ static int sync_range(vaddr_t start, vaddr_t end, int flags)
                              region_index(region, min(end, region->end)));
         if (error)
             return error;
+        sleep_if_due();
     }
-    return range_is_mapped(current_space(), start, end) ? 0 : -ENOMEM;
+    return range_first_hole(space, start, end) < end ? -ENOMEM : 0;
 }
 
 int sys_msync(user_ptr start, uint32_t size, int flags)
 {
-    vaddr_t end;
-    if (flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC) || (flags & MS_ASYNC && flags & MS_SYNC))
+    vaddr_t end = end_of(start, size);
+    if (start % PAGE_SIZE != 0 || flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC) ||
+        (flags & MS_ASYNC && flags & MS_SYNC))
         return -EINVAL;
-    int error = range_end(start, size, &end);
-    if (error || size == 0)
-        return error;
+    if (end <= start)
+        return end == start ? 0 : -ENOMEM;
     addrspace_lock_shared(current_space());
-    error = sync_range(start, end, flags);
+    int error = sync_range(current_space(), start, end, flags);
     addrspace_unlock_shared(current_space());
     return error;
 }
 
 int sys_madvise(user_ptr start, uint32_t size, int advice)
 {
-    vaddr_t end;
-    if ((advice < MADV_NORMAL || advice > MADV_DONTNEED) && advice != MADV_PAGEOUT)
+    vaddr_t end = end_of(start, size);
+    bool is_known = (advice >= MADV_NORMAL && advice <= MADV_DONTNEED) || advice == MADV_FREE ||
+                    advice == MADV_PAGEOUT;
+    if (!is_known || start % PAGE_SIZE != 0)
         return -EINVAL;
-    int error = range_end(start, size, &end);
-    return error || size == 0 ? error : mapping_advise(current_space(), start, end, advice);
+    if (end <= start)
+        return size == 0 ? 0 : -EINVAL;
+    return mapping_advise(current_space(), start, end, advice);
+}
+
+/* Answers for the pages from START up to END or a hole, and returns how many. */
+static uint32_t find_in_core(struct addrspace *space, vaddr_t start, vaddr_t end, uint8_t *answers)
+{
+    addrspace_lock_shared(space);
+    uint32_t count = (range_first_hole(space, start, end) - start) / PAGE_SIZE;
+    for (uint32_t i = 0; i < count; i++)
+        answers[i] = mapping_is_in_core(space, start + i * PAGE_SIZE);
+    addrspace_unlock_shared(space);
+    return count;
 }
 
 int sys_mincore(user_ptr start, uint32_t size, user_ptr vector)
 {
-    vaddr_t end;
-    int error = mapped_range_end(start, size, &end);
-    while (!error && start < end) {
+    if (start % PAGE_SIZE != 0)
+        return -EINVAL;
+    if (!range_fits(start, size))
+        return -ENOMEM;
+    if (!range_fits(vector, divide_up(size, PAGE_SIZE)))
+        return -EFAULT;
+    for (vaddr_t end = end_of(start, size); start < end;) {
         uint8_t answers[256];
-        uint32_t count = min((end - start) / PAGE_SIZE, sizeof answers);
-        if (!range_is_mapped(current_space(), start, start + count * PAGE_SIZE))
-            return -ENOMEM; /* another thread unmapped it while the last copy slept */
-        for (uint32_t i = 0; i < count; i++, start += PAGE_SIZE)
-            answers[i] = mapping_is_in_core(current_space(), start);
-        error = copy_to_user(vector, answers, count);
+        uint32_t count = find_in_core(current_space(), start,
+                                      min(end, start + sizeof answers * PAGE_SIZE), answers);
+        if (count == 0)
+            return -ENOMEM;
+        if (copy_to_user(vector, answers, count) != 0)
+            return -EFAULT;
+        start += count * PAGE_SIZE;
         vector += count;
+        sleep_if_due();
     }
-    return error;
+    return 0;
 }
 
 int sys_count_frames(int only_free)
@@ -175,15 +210,18 @@ static bool may_lock_at_all(void)
     return limit_on(RLIMIT_MEMLOCK) > 0;
 }
 
+/* The pages before a hole are locked, but then they are not brought in. */
 static int lock_range(user_ptr address, uint32_t size, bool lock)
 {
-    vaddr_t start = page_floor(address), end;
-    if (size == 0)
-        return 0;
-    int error = size > USER_END ? -ENOMEM : mapped_range_end(start, size + (address - start), &end);
-    if (error || (error = mapping_lock(current_space(), start, end, lock)))
-        return error;
-    return lock && mapping_populate(current_space(), start, end) != 0 ? -ENOMEM : 0;
+    struct addrspace *space = current_space();
+    vaddr_t start = page_floor(address), end = end_of(start, size + (address - start));
+    if (end <= start)
+        return end == start ? 0 : -EINVAL;
+    vaddr_t hole = range_first_hole(space, start, end);
+    if (mapping_lock(space, start, hole, lock) != 0 || hole < end)
+        return -ENOMEM;
+    int error = lock ? mapping_populate_strictly(space, start, end) : 0;
+    return error == -ENOMEM ? -EAGAIN : error ? -ENOMEM : 0;
 }
 
 int sys_mlock(user_ptr start, uint32_t size)
@@ -207,7 +245,8 @@ int sys_mlockall(int flags)
         int error = mapping_lock(space, 0, USER_END, true);
         if (error)
             return error;
-        mapping_populate(space, 0, USER_END);
+        if (mapping_populate(space, 0, USER_END) != 0)
+            return -EAGAIN;
     }
     space->lock_future = flags & MCL_FUTURE;
     return 0;

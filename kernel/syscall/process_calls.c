@@ -188,7 +188,8 @@ int sys_getrusage(int who, user_ptr usage)
 /* The others only tell of the kernel's own bounds. */
 static bool limit_can_change(int resource)
 {
-    return resource == RLIMIT_STACK || resource == RLIMIT_AS || resource == RLIMIT_MEMLOCK;
+    return resource == RLIMIT_STACK || resource == RLIMIT_DATA || resource == RLIMIT_AS ||
+           resource == RLIMIT_MEMLOCK;
 }
 
 int sys_prlimit(int resource, user_ptr limit, user_ptr old)

@@ -96,6 +96,8 @@ int sys_shmat(int id, user_ptr address, int flags)
         .flags = REGION_SHARED | REGION_SEGMENT | (flags & SHM_RDONLY ? REGION_NEVER_WRITE : 0),
         .object = &segment->shmem->object,
     };
+    if (model.start + model.object->pages * PAGE_SIZE < model.start)
+        return -EINVAL;
     segment->status.shm_atime = now();
     segment->status.shm_lpid = current_process()->pid;
     object_get(model.object);
@@ -115,6 +117,7 @@ int sys_shmdt(user_ptr address)
         if (!region)
             break;
         next = region->end;
+        pagetable_pace(&space->tables, STEPS_PER_SEARCH);
         if (!(region->flags & REGION_SEGMENT) ||
             region->start - region->first_index * PAGE_SIZE != address)
             continue;

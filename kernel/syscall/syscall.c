@@ -17,7 +17,7 @@ static void (*const handlers[])(void) = {
 static const bool changes_regions[LENGTH(handlers)] = {
     [SYS_brk] = true,        [SYS_mmap] = true,  [SYS_munmap] = true,  [SYS_mprotect] = true,
     [SYS_madvise] = true,    [SYS_mlock] = true, [SYS_munlock] = true, [SYS_mlockall] = true,
-    [SYS_munlockall] = true, [SYS_shmat] = true, [SYS_shmdt] = true,
+    [SYS_munlockall] = true, [SYS_shmat] = true, [SYS_shmdt] = true,   [SYS_mremap] = true,
 };
 
 static int run_call(uint32_t number, const struct trap_frame *frame)

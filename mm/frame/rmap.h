@@ -28,6 +28,7 @@ struct pagetable {
     struct pool *pool;                /* ...and the pool for those frames: see replace.h */
     uint32_t used;                    /* entries with PTE_USED */
     uint32_t run_ms;                  /* its process's virtual time */
+    uint32_t steps;                   /* since a long walk last let others run */
     int pid;                          /* for messages */
     bool flush_deferred;
 };

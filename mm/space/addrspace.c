@@ -93,30 +93,30 @@ static void share_entries(struct addrspace *parent, struct addrspace *child)
     tlb_defer(&parent->tables);
     for_each_region (region, child, 0, USER_END) {
         vaddr_t next = region->start;
-        for (pte_t *pte; (pte = pagetable_next(&parent->tables, &next, region->end));)
+        for (pte_t *pte; (pte = pagetable_walk(&parent->tables, &next, region->end));)
             share_entry(region, pte, pagetable_find(&child->tables, next - PAGE_SIZE),
                         child->hides_pages);
     }
     tlb_catch_up(&parent->tables);
 }
 
-static int copy_regions(const struct addrspace *parent, struct addrspace *child)
+static int copy_regions(struct addrspace *parent, struct addrspace *child)
 {
-    for_each_region (region, parent, 0, USER_END) {
+    walk_regions (region, parent, 0, USER_END) {
         struct region model = *region;
         model.flags &= ~(REGION_LOCKED | REGION_MANAGED);
         if (child->loaded_whole)
             model.flags |= REGION_LOCKED;
-        if (region_inherit(child, &model) != 0)
+        if (region_define(child, &model) != 0)
             return -ENOMEM;
     }
     return 0;
 }
 
 /* Gives CHILD an empty table wherever PARENT has an entry. */
-static int make_tables(const struct addrspace *parent, struct addrspace *child)
+static int make_tables(struct addrspace *parent, struct addrspace *child)
 {
-    for (vaddr_t next = 0; pagetable_next(&parent->tables, &next, USER_END);) {
+    for (vaddr_t next = 0; pagetable_walk(&parent->tables, &next, USER_END);) {
         if (!pagetable_ensure(&child->tables, next - PAGE_SIZE))
             return -ENOMEM;
         next = divide_up(next, TABLE_SPAN) * TABLE_SPAN;
@@ -136,8 +136,8 @@ FAST_PATH struct addrspace *addrspace_copy(struct addrspace *parent)
         addrspace_put(child);
         return NULL;
     }
-    /* All that may sleep is done.  So the child gets the memory of one instant,
-     * whatever the parent's other threads are writing. */
+    /* Nothing can fail now.  The parent's other threads may run in the pauses, but one that
+     * writes to a page already shared faults, and waits.  So the copy is of a single moment. */
     share_entries(parent, child);
     return child;
 }
@@ -151,8 +151,11 @@ void addrspace_truncate_copies(const struct object *object)
     for_each_space (space) {
         for_each_region (region, space, 0, USER_END) {
             uint32_t kept = object->pages - min(object->pages, region->first_index);
-            if (region->object == object && kept < region_pages(region))
-                region_clear_entries(space, region->start + kept * PAGE_SIZE, region->end);
+            if (region->object != object || kept >= region_pages(region))
+                continue;
+            vaddr_t address = region->start + kept * PAGE_SIZE;
+            for (pte_t *pte; (pte = pagetable_next(&space->tables, &address, region->end));)
+                page_clear_entry(pte);
         }
     }
 }

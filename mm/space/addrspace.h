@@ -2,7 +2,7 @@
  *
  *   0xC0000000  +-----------+  the kernel, which programs cannot touch
  *               |   stack   |  grows down, on faults
- *   0xB8000000  +-----------+
+ *   0xB8000000  +-----------+  or lower, if RLIMIT_STACK needs more room
  *               |   mmap()  |  placed from the top down
  *               |    ...    |
  *               |   heap    |  grows up, by brk()
@@ -27,12 +27,13 @@
 #define USER_END   KERNEL_BASE
 
 enum { REGIONS_MAX = 65530 };
+enum { STACK_GUARD = 16 * PAGE_SIZE }; /* is kept free below a stack, to catch an overflow */
 
 struct addrspace {
     struct pagetable tables;
     struct region *regions;
     uint32_t region_count;
-    uint32_t size, locked; /* pages in all regions, and in locked ones */
+    uint32_t size, locked, data; /* pages in all regions, in locked ones, and for RLIMIT_DATA */
     vaddr_t heap_start, heap_end;
     bool lock_future;       /* new regions are locked */
     int users;              /* processes: more than one only during vfork() */
@@ -63,6 +64,17 @@ extern struct list all_spaces;
 #define for_each_region(each, space, from, to)                                                     \
     for (struct region *each = region_tree_find((space)->regions, from); /* NOLINT: declares */    \
          (each) && (each)->start < (to); (each) = region_tree_find((space)->regions, (each)->end))
+
+/* The same for the process's own calls.  It may sleep between regions: see pagetable_pace(). */
+#define walk_regions(each, space, from, to)                                                        \
+    for (struct region *each = region_tree_find((space)->regions, from); /* NOLINT: declares */    \
+         (each) && (each)->start < (to); (each) = region_after(space, each))
+
+static inline struct region *region_after(struct addrspace *space, const struct region *region)
+{
+    pagetable_pace(&space->tables, STEPS_PER_SEARCH);
+    return region_tree_find(space->regions, region->end);
+}
 
 /* These may sleep.  The first two return NULL if the kernel has no memory. */
 struct addrspace *addrspace_create(void);

@@ -1,5 +1,6 @@
 #include "mm/space/pagetable.h"
 
+#include "kernel/lib/sleep.h"
 #include "kernel/lib/x86.h"
 #include "mm/pager/pager.h"
 
@@ -52,6 +53,15 @@ pte_t *pagetable_search(const struct pagetable *tables, vaddr_t *address, vaddr_
         at = table_end;
     }
     return NULL;
+}
+
+NOT_INLINED void pagetable_pause(struct pagetable *tables)
+{
+    bool was_deferred = tables->flush_deferred;
+    tlb_catch_up(tables); /* whoever runs next may be using these tables too */
+    tables->steps = 0;
+    sleep_if_due();
+    tables->flush_deferred = was_deferred;
 }
 
 void pagetable_free_table(struct pagetable *tables, vaddr_t address)

@@ -41,6 +41,29 @@ static inline pte_t *pagetable_next(const struct pagetable *tables, vaddr_t *add
     return pte;
 }
 
+/* The kernel is never preempted, and a call may have a million entries to visit.  So
+ * it counts its steps here, and every so often lets others run.  May sleep. */
+enum { STEPS_PER_ENTRY = 1, STEPS_PER_SEARCH = 16, STEPS_BETWEEN_PAUSES = 4096 };
+
+void pagetable_pause(struct pagetable *tables);
+
+static inline void pagetable_pace(struct pagetable *tables, uint32_t steps)
+{
+    if ((tables->steps += steps) >= STEPS_BETWEEN_PAUSES)
+        pagetable_pause(tables);
+}
+
+/* As pagetable_next(), for the process's own calls.  It may sleep before it looks. */
+static inline pte_t *pagetable_walk(struct pagetable *tables, vaddr_t *address, vaddr_t end)
+{
+    vaddr_t adjacent = *address + PAGE_SIZE;
+    pagetable_pace(tables, STEPS_PER_ENTRY);
+    pte_t *pte = pagetable_next(tables, address, end);
+    if (*address != adjacent)
+        tables->steps += STEPS_PER_SEARCH;
+    return pte;
+}
+
 /* Frees the table that covers ADDRESS, if any.  All its entries must be 0. */
 void pagetable_free_table(struct pagetable *tables, vaddr_t address);
 void pagetable_destroy(struct pagetable *tables); /* all that is left is the directory */

@@ -4,6 +4,8 @@
 #include "kernel/lib/options.h"
 #include "mm/pager/pager.h"
 
+#define STACK_ROOM_MAX 0x80000000u
+
 enum { INVLPG_PAGES_MAX = 16 }; /* beyond this, one flush of the whole TLB is cheaper */
 
 /* ---- Finding ---- */
@@ -14,27 +16,49 @@ bool range_is_free(const struct addrspace *space, vaddr_t start, vaddr_t end)
     return !next || next->start >= end;
 }
 
-/* Counts only the regions that have all of FLAGS. */
-static uint32_t pages_mapped(const struct addrspace *space, vaddr_t start, vaddr_t end, int flags)
+bool range_has_room(const struct addrspace *space, vaddr_t start, vaddr_t end)
+{
+    struct region *next = region_tree_find(space->regions, start);
+    return !next || next->start >= end + (next->flags & REGION_STACK ? STACK_GUARD : 0);
+}
+
+vaddr_t range_first_hole(struct addrspace *space, vaddr_t start, vaddr_t end)
+{
+    for (struct region *region; start < end && (region = region_find(space, start));) {
+        start = region->end;
+        pagetable_pace(&space->tables, STEPS_PER_SEARCH);
+    }
+    return min(start, end);
+}
+
+uint32_t range_count_pages(struct addrspace *space, vaddr_t start, vaddr_t end, int flags)
 {
     uint32_t bytes = 0;
-    for_each_region (region, space, start, end)
+    walk_regions (region, space, start, end)
         if ((region->flags & flags) == flags)
             bytes += min(end, region->end) - max(start, region->start);
     return bytes / PAGE_SIZE;
 }
 
-bool range_is_mapped(const struct addrspace *space, vaddr_t start, vaddr_t end)
+static vaddr_t highest_room(struct addrspace *space, uint32_t size, vaddr_t top)
 {
-    return pages_mapped(space, start, end, 0) == (end - start) / PAGE_SIZE;
+    for (;;) {
+        vaddr_t start = region_tree_find_gap(space->regions, size, USER_START, top);
+        if (!start || range_has_room(space, start, start + size))
+            return start;
+        top = region_tree_find(space->regions, start)->start - STACK_GUARD;
+        pagetable_pace(&space->tables, STEPS_PER_SEARCH);
+    }
 }
 
-vaddr_t range_find_room(const struct addrspace *space, vaddr_t hint, uint32_t size)
+vaddr_t range_find_room(struct addrspace *space, vaddr_t hint, uint32_t size)
 {
-    if (hint >= USER_START && hint < USER_END && size <= USER_END - hint &&
-        range_is_free(space, hint, hint + size))
+    if (hint >= USER_START && range_fits(hint, size) && range_has_room(space, hint, hint + size))
         return hint;
-    return region_tree_find_gap(space->regions, size, USER_START, MMAP_END);
+    /* The room that a raised limit promises to the stack is used last. */
+    uint32_t for_stack = page_ceiling(min(limit_on(RLIMIT_STACK), STACK_ROOM_MAX)) + STACK_GUARD;
+    vaddr_t start = highest_room(space, size, min(USER_END - for_stack, MMAP_END));
+    return start ? start : highest_room(space, size, MMAP_END);
 }
 
 /* ---- Entries ---- */
@@ -64,13 +88,13 @@ static pte_t rights_without_fault(const struct addrspace *space, const struct re
     return space->hides_pages ? PTE_LOCKED : PTE_RIGHTS; /* a hidden page stays hidden */
 }
 
-void region_refresh_entries(struct addrspace *space, const struct region *region)
+static void refresh_entries(struct addrspace *space, const struct region *region)
 {
     if (region_pages(region) > INVLPG_PAGES_MAX)
         tlb_defer(&space->tables);
     pte_t may_gain = rights_without_fault(space, region);
     vaddr_t address = region->start;
-    for (pte_t *pte; (pte = pagetable_next(&space->tables, &address, region->end));)
+    for (pte_t *pte; (pte = pagetable_walk(&space->tables, &address, region->end));)
         if (*pte & PTE_RESIDENT)
             rmap_set_rights(pte, region_rights(region, frame_at(*pte)) & (*pte | may_gain));
     tlb_catch_up(&space->tables);
@@ -78,13 +102,36 @@ void region_refresh_entries(struct addrspace *space, const struct region *region
 
 FAST_PATH void region_clear_entries(struct addrspace *space, vaddr_t start, vaddr_t end)
 {
-    bool defer = !space->tables.flush_deferred && end - start > INVLPG_PAGES_MAX * PAGE_SIZE;
-    if (defer)
+    if (end - start > INVLPG_PAGES_MAX * PAGE_SIZE)
         tlb_defer(&space->tables);
-    for (pte_t *pte; (pte = pagetable_next(&space->tables, &start, end));)
+    for (pte_t *pte; (pte = pagetable_walk(&space->tables, &start, end));)
         page_clear_entry(pte);
-    if (defer)
-        tlb_catch_up(&space->tables);
+    tlb_catch_up(&space->tables);
+}
+
+/* Makes the tables first, since that can fail.  Meanwhile entries can only be lost. */
+static int move_entries(struct addrspace *space, const struct region *from, vaddr_t to)
+{
+    struct pagetable *tables = &space->tables;
+    uint32_t distance = to - from->start;
+    for (vaddr_t next = from->start; pagetable_walk(tables, &next, from->end);)
+        if (!pagetable_ensure(tables, next - PAGE_SIZE + distance))
+            return -ENOMEM;
+
+    vaddr_t next = from->start;
+    tlb_defer(tables);
+    for (pte_t *old; (old = pagetable_walk(tables, &next, from->end));) {
+        pte_t *new = pagetable_find(tables, next - PAGE_SIZE + distance);
+        if (*old & PTE_RESIDENT) {
+            rmap_attach(new, frame_at(*old), *old & PTE_RIGHTS);
+        } else if (*old & PTE_SWAPPED) {
+            *new = pte_for_slot(pte_slot(*old));
+            swap_get(pte_slot(*new));
+        }
+        page_clear_entry(old); /* only now, or the page would seem to be nobody's */
+    }
+    tlb_catch_up(tables);
+    return 0;
 }
 
 bool region_key_at(const struct addrspace *space, const struct region *region, vaddr_t address,
@@ -121,17 +168,23 @@ struct region_source region_source(const struct addrspace *space, const struct r
 
 /* ---- Keeping count ---- */
 
+static bool is_data(const struct region *region)
+{
+    return region_is_private_writable(region) && !(region->flags & REGION_STACK);
+}
+
 static void count_pages(struct addrspace *space, const struct region *region, int change)
 {
     space->size += change;
+    if (is_data(region))
+        space->data += change;
     if (region->flags & REGION_LOCKED) {
         space->locked += change;
         pages.lock_reserve += change;
     }
 }
 
-/* Half of the frames can be locked; for spaces that are loaded whole, all but a few for file I/O.
- */
+/* Half of the frames can be locked.  Spaces that are loaded whole leave just a few for files. */
 bool region_may_lock(const struct addrspace *space, uint32_t count)
 {
     uint32_t frames = min(pages.limit, pages.total + coremap.free);
@@ -141,19 +194,44 @@ bool region_may_lock(const struct addrspace *space, uint32_t count)
                                    space->locked + count <= limit_on(RLIMIT_MEMLOCK) / PAGE_SIZE);
 }
 
-void region_set_locked(struct addrspace *space, struct region *region, bool locked)
+static bool data_fits(const struct addrspace *space, const struct region *region, uint32_t count)
 {
-    count_pages(space, region, -region_pages(region));
-    region->flags = locked ? region->flags | REGION_LOCKED : region->flags & ~REGION_LOCKED;
-    count_pages(space, region, region_pages(region));
-    region_refresh_entries(space, region);
+    return !is_data(region) || space->data + count <= limit_on(RLIMIT_DATA) / PAGE_SIZE;
 }
 
-static int check_growth(const struct addrspace *space, const struct region *region, uint32_t count)
+bool region_may_add(const struct addrspace *space, const struct region *region, uint32_t count)
 {
-    if (count > 0 && space->size + count > limit_on(RLIMIT_AS) / PAGE_SIZE)
-        return -ENOMEM;
-    return region->flags & REGION_LOCKED && !region_may_lock(space, count) ? -EAGAIN : 0;
+    return space->size + count <= limit_on(RLIMIT_AS) / PAGE_SIZE &&
+           data_fits(space, region, count);
+}
+
+bool region_may_become(const struct addrspace *space, const struct region *region, int prot)
+{
+    struct region changed = {.prot = prot, .flags = region->flags};
+    return is_data(region) || data_fits(space, &changed, region_pages(region));
+}
+
+int region_check_lock(const struct addrspace *space, const struct region *region, uint32_t count)
+{
+    if (!(region->flags & REGION_LOCKED) || region_may_lock(space, count))
+        return 0;
+    return space->loaded_whole ? -ENOMEM : -EAGAIN; /* that program did not ask for a lock */
+}
+
+int region_check_growth(const struct addrspace *space, const struct region *region, uint32_t count)
+{
+    int error = region_check_lock(space, region, count);
+    return error ? error : region_may_add(space, region, count) ? 0 : -ENOMEM;
+}
+
+void region_change(struct addrspace *space, struct region *region, int prot, int flags)
+{
+    count_pages(space, region, -region_pages(region));
+    region->prot = prot;
+    region->flags = flags | REGION_CHANGING;
+    count_pages(space, region, region_pages(region));
+    refresh_entries(space, region);
+    region->flags &= ~REGION_CHANGING;
 }
 
 /* ---- Adding and removing ---- */
@@ -176,11 +254,14 @@ static void link_out(struct addrspace *space, struct region *region)
     space->region_count--;
 }
 
-/* Gives the empty REGION the contents of MODEL and adds it, unless there has been an ERROR. */
-static int add_copy(struct addrspace *space, struct region *region, const struct region *model,
-                    int error)
+int region_define(struct addrspace *space, const struct region *model)
 {
-    if (error) {
+    struct region *region = region_alloc(space);
+    int error = region ? 0 : -ENOMEM;
+    if (!error && !range_is_free(space, model->start, model->end))
+        error = range_unmap(space, model->start, model->end);
+    /* Others may have locked frames during those sleeps. */
+    if (error || (error = region_check_lock(space, model, region_pages(model)))) {
         kfree(region);
         return error;
     }
@@ -190,31 +271,24 @@ static int add_copy(struct addrspace *space, struct region *region, const struct
     return 0;
 }
 
-int region_inherit(struct addrspace *space, const struct region *model)
+int region_move(struct addrspace *space, struct region *region, const struct region *model)
 {
-    struct region *region = region_alloc(space);
-    bool fits = !(model->flags & REGION_LOCKED) || region_may_lock(space, region_pages(model));
-    return add_copy(space, region, model, region && fits ? 0 : -ENOMEM);
+    count_pages(space, region, -region_pages(region)); /* locked pages must not count twice */
+    int error = region_define(space, model);
+    if (!error && (error = move_entries(space, region, model->start)))
+        range_unmap(space, model->start, model->end);
+    count_pages(space, region, region_pages(region));
+    return error ? error : range_unmap(space, region->start, region->end);
 }
 
-int region_define(struct addrspace *space, const struct region *model)
+int region_grow(struct addrspace *space, struct region *region, vaddr_t start, vaddr_t end)
 {
-    struct region *region = region_alloc(space);
-    uint32_t alike = pages_mapped(space, model->start, model->end, model->flags & REGION_LOCKED);
-    int error = region ? check_growth(space, model, region_pages(model) - alike) : -ENOMEM;
-    if (!error && !range_is_free(space, model->start, model->end) &&
-        !(error = range_unmap(space, model->start, model->end)))
-        error = check_growth(space, model, region_pages(model)); /* again, after that sleep */
-    return add_copy(space, region, model, error);
-}
-
-int region_grow_down(struct addrspace *space, struct region *region, vaddr_t start)
-{
-    uint32_t added = (region->start - start) / PAGE_SIZE;
-    int error = check_growth(space, region, added);
+    uint32_t added = (end - start) / PAGE_SIZE - region_pages(region);
+    int error = region_check_growth(space, region, added);
     if (error)
         return error;
     region->start = start;
+    region->end = end;
     region_tree_update(space->regions, region);
     count_pages(space, region, added);
     return 0;
@@ -276,7 +350,7 @@ static bool can_merge(const struct region *lower, const struct region *upper)
 void range_merge(struct addrspace *space, vaddr_t start, vaddr_t end)
 {
     struct region *lower = region_tree_find(space->regions, start ? start - 1 : 0), *upper;
-    while (lower && lower->end <= end && (upper = region_tree_find(space->regions, lower->end))) {
+    while (lower && lower->end <= end && (upper = region_after(space, lower))) {
         if (can_merge(lower, upper)) {
             link_out(space, upper);
             lower->end = upper->end;

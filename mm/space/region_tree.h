@@ -16,14 +16,16 @@ enum region_flag {
     REGION_STACK = 1 << 2,       /* grows downwards */
     REGION_HEAP = 1 << 3,
     REGION_LOCKED = 1 << 4,
-    REGION_SEGMENT = 1 << 5, /* attached by shmat() */
-    REGION_MANAGED = 1 << 6, /* its maker chooses its victims: pages are hidden, and locked */
+    REGION_SEGMENT = 1 << 5,   /* attached by shmat() */
+    REGION_MANAGED = 1 << 6,   /* its maker chooses its victims: pages are hidden, and locked */
+    REGION_NORESERVE = 1 << 7, /* it may be larger than memory and swap together */
+    REGION_CHANGING = 1 << 8,  /* its entries have yet to catch up with its rights */
 };
 
 struct region {
     vaddr_t start, end;
+    uint16_t flags;        /* enum region_flag */
     uint8_t prot;          /* PROT_READ and so on */
-    uint8_t flags;         /* enum region_flag */
     uint8_t advice;        /* MADV_NORMAL, MADV_RANDOM or MADV_SEQUENTIAL */
     struct object *object; /* where its pages come from; NULL for zeros */
     uint32_t first_index;  /* the object's page that appears at START */

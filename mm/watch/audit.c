@@ -32,7 +32,8 @@ static void audit_resident_entry(const struct region *region, const pte_t *pte)
     expect(!(excess & PTE_WRITABLE) || region->flags & REGION_SHARED ||
                !(region->prot & PROT_WRITE),
            "a private page is writable only if nobody shares it", frame, pte);
-    expect(!excess, "an entry allows no more than its region does", frame, pte);
+    expect(!excess || region->flags & REGION_CHANGING,
+           "an entry allows no more than its region does", frame, pte);
     if (region->flags & REGION_SHARED || !page_is_private(frame))
         expect(frame->object == region->object &&
                    frame->index == region_index(region, pte_address(pte)),

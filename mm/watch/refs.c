@@ -204,7 +204,8 @@ static int define_region(struct exercise *self, uint32_t page_count)
         .flags = REGION_MANAGED,
         .advice = MADV_RANDOM,
     };
-    return self->start ? region_define(self->space, &model) : -ENOMEM;
+    bool fits = self->start && region_may_add(self->space, &model, page_count);
+    return fits ? region_define(self->space, &model) : -ENOMEM;
 }
 
 static uint32_t param_value(const struct policy_choice *choice, int index)

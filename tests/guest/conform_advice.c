@@ -93,6 +93,25 @@ CASE(lock_errors)
     CHECK(mlock(pages, 0) == 0);
 }
 
+CASE(the_part_before_a_hole_is_locked_and_unlocked)
+{
+    char *pages = pages_with_a_hole();
+    FAILS(mlock(pages, 3 * PAGE), ENOMEM);
+    CHECK(is_locked(pages) && !is_locked(pages + 2 * PAGE) && mlock(pages + 2 * PAGE, 1) == 0);
+    FAILS(munlock(pages, 3 * PAGE), ENOMEM);
+    CHECK(!is_locked(pages) && is_locked(pages + 2 * PAGE));
+}
+
+CASE(pages_that_cannot_be_had_fail_mlock_but_not_mlockall)
+{
+    char *later = mmap((void *)0x50000000, 20 * PAGE, RW, PRIVATE_ANON | MAP_FIXED, -1, 0);
+    char *file = mmap((void *)0x40000000, 2 * PAGE, PROT_READ, MAP_SHARED | MAP_FIXED,
+                      scratch_file(1, 1), 0);
+    FAILS(mlock(file, 2 * PAGE), ENOMEM);
+    FAILS(mlock(map(1, PROT_NONE, PRIVATE_ANON, -1), PAGE), ENOMEM);
+    CHECK(mlockall(MCL_CURRENT) == 0 && resident_pages(later, 20) == 20);
+}
+
 CASE(lock_all_current)
 {
     char *before = map_private(8);
@@ -167,6 +186,32 @@ CASE(dontneed_keeps_shared_data)
     }
 }
 
+CASE(freed_pages_are_dropped_unless_they_are_written_again)
+{
+    char *pages = filled(64, 1);
+    CHECK(madvise(pages, 64 * PAGE, MADV_PAGEOUT) == 0 &&
+          holds(pages, 64, 1)); /* swap has copies */
+    fill(pages, 32, 1);
+    CHECK(madvise(pages + PAGE, 63 * PAGE, MADV_FREE) == 0);
+    CHECK(squeezing || holds(pages, 32, 1)); /* there is no hurry */
+    fill(pages + 8 * PAGE, 8, 100);
+    CHECK(madvise(pages, 64 * PAGE, MADV_PAGEOUT) == 0);
+    CHECK(holds(pages, 1, 1) && is_zero(pages + PAGE, 7 * PAGE));
+    CHECK(holds(pages + 8 * PAGE, 8, 100) && is_zero(pages + 16 * PAGE, 48 * PAGE));
+}
+
+CASE(freeing_pages_harms_nobody_else)
+{
+    char *pages = filled(8, 1);
+    CHECK(madvise(pages, 4 * PAGE, MADV_PAGEOUT) == 0);
+    IN_CHILD(CHECK(holds(pages, 2, 1) && madvise(pages, 8 * PAGE, MADV_FREE) == 0), squeeze());
+    squeeze();
+    CHECK(holds(pages, 8, 1) && mlock(pages, PAGE) == 0);
+    FAILS(madvise(pages, PAGE, MADV_FREE), EINVAL);
+    FAILS(madvise(map_shared(1), PAGE, MADV_FREE), EINVAL);
+    FAILS(madvise(map(1, RW, MAP_PRIVATE, scratch_file(1, 1)), PAGE, MADV_FREE), EINVAL);
+}
+
 /* A page that has been written out may linger until its frame is wanted, so
  * count the faults rather than ask mincore. */
 CASE(pageout_takes_pages_away_but_keeps_their_data)
@@ -204,6 +249,7 @@ CASE(madvise_errors)
     char *pages = pages_with_a_hole();
     FAILS(madvise(pages + 1, PAGE, MADV_NORMAL), EINVAL);
     FAILS(madvise(pages, PAGE, 999), EINVAL);
+    FAILS(madvise(pages, -PAGE, MADV_NORMAL), EINVAL);
     FAILS(madvise(pages, 3 * PAGE, MADV_WILLNEED), ENOMEM);
     FAILS(madvise(KERNEL_MEMORY, PAGE, MADV_DONTNEED), ENOMEM);
     CHECK(madvise(pages, 0, MADV_DONTNEED) == 0 && mlock(pages, PAGE) == 0);

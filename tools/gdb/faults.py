@@ -17,7 +17,7 @@ KINDS = {
     "swap-in": "fault_swap_in",
     "cow": "fault_copy_on_write",
     "shared-write": "fault_write_shared",
-    "stack": "region_grow_down",
+    "stack": "extend_stack",
     "segv": "report_bad_access",
     "evict": "page_deactivate",
 }

@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <malloc.h>
 #include <quire/refs.h>
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -42,6 +43,15 @@ void *mmap(void *hint, size_t size, int prot, int flags, int fd, off_t offset)
 int munmap(void *start, size_t size)
 {
     return CALL(munmap, start, size);
+}
+
+void *mremap(void *start, size_t size, size_t new_size, int flags, ...)
+{
+    va_list more;
+    va_start(more, flags);
+    void *target = flags & MREMAP_FIXED ? va_arg(more, void *) : NULL;
+    va_end(more);
+    return (void *)CALL(mremap, start, size, new_size, flags, target);
 }
 
 int mprotect(void *start, size_t size, int prot)
