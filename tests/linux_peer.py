@@ -4,13 +4,14 @@ from collections import namedtuple
 
 from machine import GUEST, ROOT, run
 from rig import check_disk, debugfs, is_marked_clean, make_disk, program
+from test_differential import RECORD, compare_rounds
 
 # A line from list() in tree.c.
 File = namedtuple("File", "mode links contents inode size sectors modified")
 
 
 def on_linux(*arguments):
-    done = subprocess.run([ROOT / "tests/bench/linux-run", "--timeout", "120",
+    done = subprocess.run([ROOT / "tests/bench/linux-run", "--timeout", "600",
                            *map(str, arguments)], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr
     return done.stdout
@@ -60,3 +61,12 @@ def check_with_linux(seed):
         assert output.startswith(f"torture: seed {seed}, 10000 operations: ok\n"), output
     else:
         share_a_disk(seed, 1024 if seed % 3 == 1 else 4096, power_cut=seed % 2 == 1)
+
+
+def compare_memory_calls(seed):
+    """The record is Linux's, and rounds beyond it agree too."""
+    def rounds(first, count):
+        output = on_linux(GUEST / "differential.c", first, count)
+        return [line for line in output.splitlines() if line.startswith("round ")]
+    assert rounds(0, len(RECORD)) == RECORD
+    compare_rounds(seed * 1000, rounds(seed * 1000, 1000))

@@ -13,7 +13,7 @@ import traceback
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from linux_peer import check_with_linux
+from linux_peer import check_with_linux, compare_memory_calls
 from machine import ROOT, quire, run
 from rig import check_disk, make_disk, program, run_cases
 from test_failing_disks import cut_power
@@ -90,7 +90,7 @@ def parsers(seed):
 PARTS = {"torture": (torture, 1001), "races": (races, 30), "calls": (calls, 50),
          "frames": (frames, 20), "code": (code, 20), "power": (cut_power, 100),
          "damage": (boot_damaged_disk, 200), "parsers": (parsers, 5),
-         "linux": (check_with_linux, 3)}
+         "linux": (check_with_linux, 3), "differential": (compare_memory_calls, 3)}
 
 
 def attempt(part, seed):
