@@ -213,6 +213,28 @@ build/iso-swap.img:
 	chmod 600 $@
 	PATH="$$PATH:/usr/sbin:/sbin" mkswap -q $@
 
+# ---- The page that runs Quire in a browser ----
+
+WEB_MODULES := build/npm/node_modules
+
+.PHONY: web built-web
+web: GOALS := built-web
+web: all ## build/web/, a static site that runs Quire in a browser
+built-web: built build/web/index.html
+
+build/npm/installed: tools/web/package.json tools/web/package-lock.json
+	$(call step,NPM)
+	tools/setup web
+	cp $^ $(@D)
+	cd $(@D) && npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error >/dev/null
+	touch $@
+
+build/web/index.html: build/npm/installed build/quire.elf build/disk.img boot/make-image \
+		$(shell find tools/web -name __pycache__ -prune -o -print)
+	$(call step,SITE)
+	tools/setup debug iso web
+	tools/web/make-site $(@D) $(WEB_MODULES)
+
 # ---- The simulator, and unit tests ----
 
 SIM_C      := $(wildcard tools/sim/*.c) $(POLICY_C)
@@ -243,7 +265,7 @@ build/unit/%: build/sanitized/tests/unit/%.c.o $(PORTABLE_O)
 
 test: all ## run every test
 	tools/setup debug iso plot test
-	$(MAKE) -j$(JOBS) $(UNIT_TESTS)
+	$(MAKE) -j$(JOBS) $(UNIT_TESTS) built-web
 	$(PYTHON) -m pytest -n $(JOBS) $(or $(TESTS),tests)
 
 bench: all ## measure Quire beside Linux; BENCH= passes arguments
@@ -282,7 +304,7 @@ C_FILES  := $(shell find kernel mm drivers user tools tests -name '*.[ch]' ! -na
 HOST_C   := $(wildcard tools/sim/*.c tests/unit/*.c)
 GUEST_C  := $(filter-out $(KERNEL_C) $(HOST_C),$(filter %.c,$(C_FILES)))
 SCRIPTS  := .ci/run boot/make-image user/libc/build-newlib tools/setup tools/quire-cc \
-	tools/compile-core tools/make-disk tools/install-quire tools/toolchain
+	tools/compile-core tools/make-disk tools/install-quire tools/toolchain tools/web/make-site
 TIDY     := xargs -P $(JOBS) -I {} clang-tidy --quiet {} -- -fno-caret-diagnostics
 
 # How clang, in a linter or in an editor, is to read each kind of file.
@@ -310,6 +332,10 @@ lint: all ## check formatting, and run the linters and the type checker
 	$(PYTHON) -m mypy --strict --scripts-are-modules --cache-dir build/mypy \
 		tools/quire tools/compile-commands tools/launcher tools/report
 	$(PYTHON) -m mypy --config-file tools/gdb/mypy.ini --cache-dir build/mypy-gdb tools/gdb/*.py
+	$(PYTHON) -m mypy --config-file tools/gdb/mypy.ini --cache-dir build/mypy-web tools/web/*.py \
+		tools/launcher/__init__.py
+	$(MAKE) build/npm/installed
+	NODE_PATH=$(WEB_MODULES) $(WEB_MODULES)/.bin/eslint -c tools/web/eslint.config.cjs tools/web/page
 	shellcheck -x $(SCRIPTS)
 
 format: ## lay out the C files

@@ -5,7 +5,7 @@ import re
 import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NoReturn, Optional
+from typing import NamedTuple, NoReturn, Optional
 
 from .project import BUILD, ROOT, Refusal, did_you_mean
 
@@ -68,13 +68,24 @@ def whole_number(text: str) -> int:
     return int(text)
 
 
-def boot_options_help() -> str:
-    """Made from the kernel's own table."""
+class BootOption(NamedTuple):
+    name: str
+    usual: str
+    form: str  # N, NAME, or choices such as off|on
+    summary: str
+
+
+def boot_options() -> list[BootOption]:
+    """From the kernel's own table."""
     table = (ROOT / "kernel/lib/options.h").read_text().replace("\\\n", " ")
-    lines = ["boot options:"]
     row = r'(NUMBER|CHOICE|WORD)\((\w+),\s+"?([^,"]+)"?,\s+(?:"?([\w|]+)"?,\s+)?"([^"]+)"\)'
-    for kind, name, usual, middle, summary in re.findall(row, table):
-        form = {"NUMBER": "N", "CHOICE": middle, "WORD": "NAME"}[kind]
+    return [BootOption(name, usual, {"NUMBER": "N", "WORD": "NAME"}.get(kind, middle), summary)
+            for kind, name, usual, middle, summary in re.findall(row, table)]
+
+
+def boot_options_help() -> str:
+    lines = ["boot options:"]
+    for name, usual, form, summary in boot_options():
         default = "" if "default" in summary else f" (default: {usual})"
         lines.append(f"  {name}={form}\n      {summary}{default}")
     return "\n".join(lines) + "\n  `quire sim --help` lists the policies and their parameters."

@@ -13,6 +13,7 @@ COMMANDS = {
     "cc": "compile and link a C program for Quire",
     "sim": "play a reference string or a trace in the simulator",
     "compare": "run a program under several policies and memory sizes",
+    "web": "serve a page that runs Quire in a browser, with live pictures",
 }
 
 

@@ -1,0 +1,47 @@
+"""Every name of the kernel's that the page depends on.  If you rename a field, mend it here.
+
+On the left is the page's word, and on the right the kernel's.  layout.py looks each one up."""
+
+# A number or a pointer reads as its value.  A structure or an array reads as its address.
+STRUCTS = {
+    "list": {"next": "next"},
+    "coremap": {"frames": "frames", "length": "length"},
+    "page_counts": {"limit": "limit"},
+    "frame": {"state": "state", "referenced": "referenced", "dirty": "dirty",
+              "reading": "reading", "writing": "writing", "locks": "locks",
+              "mappings": "mappings", "object": "object", "index": "index", "pageId": "page_id",
+              "tableOwner": "table.owner", "tableBase": "table.base", "tableNext": "table.next"},
+    "pagetable": {"pid": "pid"},
+    "object": {"label": "label", "pager": "pager"},
+    "pager": {"slotOf": "slot_of"},
+    "shmem": {"object": "object", "slotTables": "slot_tables"},
+    "swap": {"object": "object", "counts": "counts", "total": "total"},
+    "process": {"pid": "pid", "name": "name", "space": "space", "link": "link"},
+    "addrspace": {"directory": "tables.directory", "pool": "tables.pool", "regions": "regions",
+                  "load": "load"},
+    "load": {"suspended": "suspended"},
+    "region": {"start": "start", "end": "end", "prot": "prot", "flags": "flags",
+               "object": "object", "firstIndex": "first_index",
+               "lower": "child[0]", "higher": "child[1]"},
+    "pools": {"common": "common"},
+    "pool": {"policy": "config.policy", "size": "config.size", "frames": "config.owner",
+             "viewCount": "view.count", "viewItems": "view.items"},
+    "policy": {"name": "name", "summary": "summary"},
+    "view_item": {"kind": "kind", "name": "name", "at": "at", "links": "links"},
+    "queue": {"front": "front", "length": "length"},
+    "queue_link": {"next": "next"},
+    "counters": {"minorFaults": "faults_minor", "majorFaults": "faults_major",
+                 "pagesRead": "disk_read_pages", "pagesWritten": "disk_write_pages",
+                 "userMs": "user_ms", "systemMs": "system_ms", "idleMs": "idle_ms"},
+}
+
+VALUES = {
+    "coremap": "&coremap", "pageCounts": "&pages", "swap": "&swap", "pools": "&pools",
+    "counters": "&counters", "processes": "&all_processes",
+    "kernelBase": "&KERNEL_BASE", "slotCountSize": "sizeof *swap.counts",
+    "frameFree": "FRAME_FREE", "frameTable": "FRAME_TABLE", "firstPageState": "PAGE_NEW",
+    "pageLeaving": "PAGE_LEAVING", "pageInactive": "PAGE_INACTIVE",
+    "entryResident": "PTE_RESIDENT", "entrySwapped": "PTE_SWAPPED",
+    "regionShared": "REGION_SHARED", "regionStack": "REGION_STACK", "regionHeap": "REGION_HEAP",
+    "viewHand": "VIEW_HAND", "viewQueue": "VIEW_QUEUE",
+}

@@ -1,0 +1,54 @@
+// The coremap: what each frame of physical memory holds, and who maps it.
+import {PAGE_SIZE} from "./kernel.js";
+import {ACCESSED, DIRTY} from "./spaces.js";
+
+const MAPPINGS_MAX = 1000;
+
+/** Follows the reverse map, as for_each_mapping() does in mm/frame/rmap.h. */
+function mappingsOf(kernel, coremap, frame) {
+  const mappings = [];
+  for (let at = frame.mappings; at && mappings.length < MAPPINGS_MAX;) {
+    const table = kernel.struct("frame", coremap.frames, kernel.frameAt(at));
+    const index = at % PAGE_SIZE / 4;
+    mappings.push({
+      pid: kernel.struct("pagetable", table.tableOwner).pid,
+      address: table.tableBase + index * PAGE_SIZE,
+      entry: kernel.word(at),
+    });
+    at = kernel.word(table.tableNext, index);
+  }
+  return mappings;
+}
+
+function readPage(kernel, coremap, frame) {
+  const {pageLeaving, pageInactive} = kernel.values;
+  const mappings = mappingsOf(kernel, coremap, frame);
+  const anyHas = bit => mappings.some(({entry}) => entry & bit);
+  const isDirty = Boolean(frame.dirty) || anyHas(DIRTY);
+  const kind = frame.state === pageLeaving || frame.state === pageInactive ? "evicted"
+    : mappings.length === 0 ? "cached"
+    : mappings.length > 1 ? "shared"
+    : isDirty ? "dirty" : "clean";
+  return {
+    kind, mappings, isDirty, pageId: frame.pageId, object: frame.object, index: frame.index,
+    isReferenced: Boolean(frame.referenced) || anyHas(ACCESSED), isLocked: frame.locks > 0,
+    transfer: frame.reading ? "read" : frame.writing ? "written" : null,
+  };
+}
+
+function readFrame(kernel, coremap, frame) {
+  const {frameFree, frameTable, firstPageState} = kernel.values;
+  if (frame.state >= firstPageState)
+    return readPage(kernel, coremap, frame);
+  if (frame.state === frameTable) {
+    const pid = kernel.struct("pagetable", frame.tableOwner).pid;
+    return {kind: "table", mappings: [], pid, base: frame.tableBase};
+  }
+  return {kind: frame.state === frameFree ? "free" : "kernel", mappings: []};
+}
+
+export function readFrames(kernel, lengthMax) {
+  const coremap = kernel.struct("coremap", kernel.values.coremap);
+  return Array.from({length: Math.min(coremap.length, lengthMax)}, (_, number) =>
+    readFrame(kernel, coremap, kernel.struct("frame", coremap.frames, number)));
+}

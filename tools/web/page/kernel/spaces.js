@@ -1,0 +1,118 @@
+// An address space: its regions, and what the page table says of each page.
+import {PAGE_SIZE} from "./kernel.js";
+
+// These are the processor's, so no change to the kernel can move them.
+export const PRESENT = 1, WRITABLE = 2, ACCESSED = 32, DIRTY = 64, LARGE = 128;
+export const ENTRIES = 1024; // in a directory or a table
+
+const PROT_WRITE = 2, PROT_EXEC = 4;
+const REGIONS_MAX = 200, TREE_DEPTH_MAX = 32;
+const WHOLE_MAX = 32768, STRETCH = 64; // of a longer region, only the stretches in use are read
+
+function* regionsUnder(kernel, address, depth = 0) {
+  if (!address || depth > TREE_DEPTH_MAX)
+    return;
+  const region = kernel.struct("region", address);
+  yield* regionsUnder(kernel, region.lower, depth + 1);
+  yield region;
+  yield* regionsUnder(kernel, region.higher, depth + 1);
+}
+
+function describe(kernel, region) {
+  const {regionShared, regionStack, regionHeap} = kernel.values;
+  const {start, end, prot, flags, firstIndex} = region;
+  const object = region.object && kernel.struct("object", region.object);
+  const isSharedMemory = object && kernel.struct("pager", object.pager).slotOf;
+  const file = object && !isSharedMemory ? kernel.text(object.label) : null;
+  const name = flags & regionStack ? "stack"
+    : flags & regionHeap ? "heap"
+    : isSharedMemory ? "shared memory"
+    : !object ? "anonymous memory"
+    : prot & PROT_EXEC ? `code of ${file}`
+    : flags & regionShared ? `${file}, mapped shared` : `data of ${file}`;
+  return {
+    start, end, name, file, object: region.object, firstIndex,
+    isShared: Boolean(flags & regionShared), isWritable: Boolean(prot & PROT_WRITE),
+  };
+}
+
+/** Shared memory keeps its own record of its slots: see mm/pager/shmem.h. */
+function sharedSlot(kernel, object, index) {
+  const tables = kernel.container("shmem", "object", object).slotTables;
+  const table = kernel.word(tables, Math.floor(index / ENTRIES));
+  return table && kernel.word(table, index % ENTRIES);
+}
+
+/** Does what the MMU does.  A directory entry for a 4 MiB page is the end of the walk. */
+export function walk(kernel, directory, address) {
+  const directoryIndex = address >>> 22, tableIndex = address >>> 12 & ENTRIES - 1;
+  const directoryEntry = kernel.word(directory, directoryIndex);
+  const isLarge = Boolean(directoryEntry & LARGE);
+  const entry = isLarge ? directoryEntry + tableIndex * PAGE_SIZE
+    : directoryEntry && kernel.word(kernel.addressOf(directoryEntry >>> 12), tableIndex);
+  return {directoryIndex, directoryEntry, tableIndex, entry, isLarge};
+}
+
+/** FRAME and SLOT say where the page is, if it is anywhere.  It may be in both. */
+function readPage(kernel, directory, region, address, cache) {
+  const {entryResident, entrySwapped, swap} = kernel.values;
+  const {entry} = walk(kernel, directory, address), number = entry >>> 12;
+  const index = region.firstIndex + (address - region.start) / PAGE_SIZE;
+  const page = {address, region, index, entry, kind: "untouched", frame: null, slot: 0};
+  if (region.object && region.file === null)
+    page.slot = sharedSlot(kernel, region.object, index);
+
+  if (entry & (entryResident | PRESENT)) {
+    page.kind = "resident";
+    page.frame = number;
+  } else if (entry & entrySwapped) {
+    page.kind = "swapped";
+    page.slot = number;
+    page.frame = cache.find(kernel.struct("swap", swap).object, number);
+  } else if (region.object) {
+    page.frame = cache.find(region.object, index);
+    page.kind = page.slot && page.frame === null ? "swapped"
+      : region.file !== null || page.frame !== null ? "unmapped" : "untouched";
+  }
+  return page;
+}
+
+function readPages(kernel, directory, region, cache, budget) {
+  const isWhole = (region.end - region.start) / PAGE_SIZE <= budget, pages = [];
+  const isInUse = (from, to) => {
+    for (; from < to && kernel.word(directory, from >>> 22); from += PAGE_SIZE) {
+      if (walk(kernel, directory, from).entry)
+        return true;
+    }
+    return false;
+  };
+  const span = STRETCH * PAGE_SIZE;
+  for (let from = region.start, to; from < region.end; from = to) {
+    to = Math.min(from - from % span + span, region.end);
+    if (isWhole || isInUse(from, to)) {
+      for (let address = from; address < to; address += PAGE_SIZE)
+        pages.push(readPage(kernel, directory, region, address, cache));
+    }
+  }
+  return pages;
+}
+
+/** CACHE finds the frame that holds a page of an object. */
+export function readSpace(kernel, address, cache) {
+  const {directory, pool, load, regions: root} = kernel.struct("addrspace", address);
+  const space = {directory, pool, regions: [], size: 0, hasMoreRegions: false};
+  space.isSuspended = Boolean(kernel.struct("load", load).suspended);
+  let budget = WHOLE_MAX;
+  for (const node of regionsUnder(kernel, root)) {
+    space.hasMoreRegions = space.regions.length === REGIONS_MAX;
+    if (space.hasMoreRegions)
+      break;
+    const region = describe(kernel, node);
+    region.size = Math.max(region.end - region.start, 0) / PAGE_SIZE;
+    region.pages = readPages(kernel, directory, region, cache, Math.max(budget, STRETCH));
+    budget -= region.pages.length;
+    space.size += region.size;
+    space.regions.push(region);
+  }
+  return space;
+}

@@ -1,0 +1,57 @@
+// What a machine is made from: the files that `make web` built, the boot options, and swap.
+const encoder = new TextEncoder();
+
+async function download(path) {
+  const response = await fetch(path, {cache: "no-cache"}); // the layout must match the kernel
+  if (!response.ok)
+    throw new Error(`${path}: the web server answered ${response.status}`);
+  return response.arrayBuffer();
+}
+
+/** Some web servers have the browser unpack a .gz file, and others do not. */
+async function unpack(buffer) {
+  const bytes = new Uint8Array(buffer);
+  if (bytes[0] !== 0x1F || bytes[1] !== 0x8B)
+    return bytes;
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+export async function downloadImages() {
+  const [layout, wasm, bios, vgaBios, cd, files] = await Promise.all([
+    download("images/layout.json").then(buffer => JSON.parse(new TextDecoder().decode(buffer))),
+    download("lib/v86.wasm").then(buffer => WebAssembly.compile(buffer)),
+    download("images/bios.bin"),
+    download("images/vgabios-stdvga.bin"),
+    download("images/boot.iso"),
+    download("images/disk.img.gz").then(unpack),
+  ]);
+  return {layout, wasm, bios, vgaBios, cd, files};
+}
+
+/** GRUB would act on quotes, $ and ;.  The kernel turns %XX back into the byte. */
+function hideFromGrub(word) {
+  return [...encoder.encode(word)].map(byte => {
+    const character = String.fromCharCode(byte);
+    return /[\w=/.-]/.test(character) ? character : `%${byte.toString(16).padStart(2, "0")}`;
+  }).join("");
+}
+
+/** A copy of the CD, with WORDS in the block that boot/make-image left for them. */
+export function cdWithOptions(cd, words) {
+  const heading = "# GRUB Environment Block\noptions=", blockSize = 1024;
+  const text = `${heading}${words.map(hideFromGrub).join(" ")}\n`;
+  if (text.length > blockSize)
+    throw new RangeError("the boot options are too long for GRUB, which has 1 KiB for them");
+  const copy = new Uint8Array(cd.slice(0));
+  copy.set(encoder.encode(text), new TextDecoder("latin1").decode(copy).indexOf(heading));
+  return copy.buffer;
+}
+
+/** The first page of a swap disk of SIZE bytes, as mkswap writes it. */
+export function swapHeader(size) {
+  const page = new Uint8Array(4096), magic = "SWAPSPACE2";
+  new Uint32Array(page.buffer, 1024).set([1, size / page.length - 1]); // version, last slot
+  page.set(encoder.encode(magic), page.length - magic.length);
+  return page;
+}

@@ -1,0 +1,27 @@
+// The legend under a grid.  It also counts the squares of each kind.
+import {count, element, update} from "../dom.js";
+import {freshContext, paint, theme} from "./paint.js";
+
+const SWATCH = 24;
+
+function swatch(look) {
+  const canvas = element("canvas");
+  paint(freshContext(canvas, SWATCH, SWATCH), look, 0, 0, SWATCH);
+  return canvas;
+}
+
+/** KINDS gives a sample look, a name and an explanation.  UNSEEN adds squares not drawn. */
+export function showLegend(list, kinds, looks, unseen = {}) {
+  update(list, theme() + kinds.map(([look]) => look), () => kinds.map(([look, name, title]) =>
+    element("li", {title}, swatch(look), name, element("b"))));
+  const counts = {...unseen};
+  const add = kind => { counts[kind] = (counts[kind] ?? 0) + 1; };
+  looks.forEach(look => add(look.split(" ", 1)[0]));
+  kinds.forEach(([look], index) => {
+    const [kind] = look.split(" "), item = list.children[index];
+    if (!look.endsWith(" new")) {
+      item.dataset.kind = kind;
+      item.lastChild.textContent = count(counts[kind] ?? 0);
+    }
+  });
+}

@@ -1,0 +1,29 @@
+// Rings round the squares that hold one page, and lines from each to the next, over the grids.
+import {byId} from "../dom.js";
+
+function ring({x, y, size}) {
+  const half = Math.max(size / 2 + 2, 6);
+  return `M${x - half} ${y - half}h${2 * half}v${2 * half}h${-2 * half}z`;
+}
+
+/** From ring to ring, so that it hides neither square. */
+function line(from, to) {
+  const dx = to.x - from.x, dy = to.y - from.y, reach = Math.max(Math.abs(dx), Math.abs(dy), 1);
+  const edge = ({x, y, size}, sign) => {
+    const part = sign * Math.max(size / 2 + 2, 6) / reach;
+    return `${x + part * dx} ${y + part * dy}`;
+  };
+  return `M${edge(from, 1)}L${edge(to, -1)}`;
+}
+
+/** Each is where Grid.locate() says, or null. */
+export function showLinks(pages, frame, slot) {
+  const homes = [frame, slot].filter(Boolean), seen = pages.filter(Boolean);
+  const path = [
+    ...[...seen, ...homes].map(ring),
+    ...homes.length ? seen.map(page => line(page, homes[0])) : [],
+    homes.length > 1 ? line(...homes) : "",
+  ].join("");
+  for (const stroke of byId("links").children)
+    stroke.setAttribute("d", path);
+}

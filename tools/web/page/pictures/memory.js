@@ -1,0 +1,121 @@
+// The three grids: a process's virtual pages, the physical frames, and the slots of the swap disk.
+// Each tells onPoint(target, isChosen) of {pid, address}, {frame} or {slot}, or else of null.
+import {byId, count, hex, plural} from "../dom.js";
+import {Grid} from "./grid.js";
+import {showLegend} from "./legend.js";
+
+const residentKinds = (owner, other) => [
+  [`dirty ${owner}`, "dirty", "In a frame, and written to: it must go to disk before it can leave"],
+  [`clean ${owner}`, "clean", "In a frame, and unchanged: it can leave without a write"],
+  [`shared ${owner} ${other}`, "shared", "One frame that several page tables point at"],
+];
+
+class Picture {
+  constructor(name, onPoint) {
+    this.grid = new Grid(byId(name), (square, isChosen) =>
+      onPoint(square === null ? null : this.targetAt(square), isChosen));
+    this.legend = byId(`${name}-legend`);
+    this.note = byId(`${name}-note`);
+  }
+
+  clear() {
+    this.grid.show([], []);
+    this.legend.replaceChildren();
+    this.legend.dataset.key = this.note.textContent = "";
+  }
+}
+
+export class PagesPicture extends Picture {
+  #pid; #pages = [];
+
+  show(process, looks) {
+    this.#pid = process.pid;
+    this.#pages = process.regions.flatMap(region => region.pages);
+    const squares = this.#pages.map(page => looks.page(page)), owner = looks.colourOf(process.pid);
+    this.grid.show(process.regions.map(({name, start, size, pages}) => ({
+      label: name, count: pages.length,
+      note: pages.length < size ? `${plural(size, "page")}, ${count(pages.length)} drawn`
+        : `${plural(size, "page")} at ${hex(start)}`,
+    })), squares);
+    const unseen = {untouched: 0, unmapped: 0};
+    for (const {file, size, pages} of process.regions)
+      unseen[file === null ? "untouched" : "unmapped"] += size - pages.length;
+    showLegend(this.legend, [
+      ...residentKinds(...owner === 2 ? [2, 1] : [owner, 2]),
+      ["swapped", "swapped", "On the swap disk: using it will take a page fault"],
+      ["unmapped", "in a file", "In its file or in shared memory, but not in this page table"],
+      ["untouched", "untouched", "Never used, so it has neither a frame nor a slot"],
+    ], squares, unseen);
+    this.note.textContent = process.hasMoreRegions
+      ? `only the first ${process.regions.length} regions` : "what one process sees";
+  }
+
+  targetAt(square) {
+    return this.#pages[square] ? {pid: this.#pid, address: this.#pages[square].address} : null;
+  }
+
+  locate({pid, address}) {
+    const square = pid === this.#pid ? this.#pages.findIndex(page => page.address === address) : -1;
+    return this.grid.locate(square);
+  }
+}
+
+export class FramesPicture extends Picture {
+  show(snapshot, looks) {
+    const squares = snapshot.frames.map((_, number) => looks.frame(number));
+    this.grid.show([{count: squares.length}], squares);
+    showLegend(this.legend, [
+      ...residentKinds(1, 2),
+      ["cached", "cached", "Read from a disk, and kept, though no page table points at it"],
+      ["evicted", "evicted", "Taken from its process, but not yet given to another page"],
+      ["table", "page table", "Holds 1,024 entries, for 4 MiB of a process's addresses"],
+      ["kernel", "kernel", "The kernel's own code and data, and the firmware's"],
+      ["free", "free", "Holds nothing"],
+      ["dirty 1 new", "just filled", "The page in it has just arrived"],
+    ], squares);
+    this.note.textContent =
+      `${plural(squares.length, "frame")}; pages may use ${count(snapshot.frameLimit)}`;
+  }
+
+  targetAt(square) {
+    return {frame: square};
+  }
+
+  locate(frame) {
+    return this.grid.locate(frame);
+  }
+}
+
+export class SwapPicture extends Picture {
+  #reach = 0; // slots are handed out in order, so the far end of the disk is drawn only when used
+
+  clear() {
+    super.clear();
+    this.#reach = 512;
+  }
+
+  show(snapshot, looks) {
+    for (const slot of snapshot.slots.keys()) {
+      while (this.#reach < slot)
+        this.#reach *= 2;
+    }
+    const total = snapshot.slotCount, length = Math.min(this.#reach, total);
+    const squares = Array.from({length}, (_, square) => looks.slot(snapshot, square + 1));
+    this.grid.show([{count: length}], squares);
+    showLegend(this.legend, [
+      ["slot 1", "swapped out", "The page is here, and no process has it in memory"],
+      ["copy 1", "also in memory", "The page is back in a frame, and this copy is still good"],
+      ["free", "free", "Holds nothing"],
+    ], squares, {free: total - length});
+    this.note.textContent = total === 0 ? "there is none"
+      : `${length < total ? `the first ${count(length)} of ` : ""}${plural(total, "slot")}`;
+  }
+
+  targetAt(square) {
+    return {slot: square + 1};
+  }
+
+  locate(slot) {
+    return this.grid.locate(slot - 1);
+  }
+}

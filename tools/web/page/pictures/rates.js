@@ -1,0 +1,57 @@
+// Small charts of the kernel's counters.  Rates are per second of the machine's own time, so slow
+// motion does not change them.
+import {byId, count} from "../dom.js";
+import {colour, freshContext} from "./paint.js";
+
+const SAMPLE_MS = 250, SAMPLES = 100;
+const COUNTERS =
+  ["minorFaults", "majorFaults", "pagesRead", "pagesWritten", "userMs", "systemMs", "idleMs"];
+
+// The first of a chart's series is drawn dark, and the second light, on top of it.
+const CHARTS = {
+  faults: {series: ["majorFaults", "minorFaults"], leastTop: 100},
+  disk: {series: ["pagesRead", "pagesWritten"], leastTop: 100},
+  cpu: {series: ["user", "system"], leastTop: 100},
+};
+
+export class Rates {
+  #samples = [];
+  #last = null;
+
+  sample(machine) {
+    const {kernel, now} = machine, counters = kernel.struct("counters", kernel.values.counters);
+    const last = this.#last, takenAt = performance.now();
+    if (last && (takenAt < last.takenAt + SAMPLE_MS || now === last.now))
+      return;
+    this.#last = {now, takenAt, ...Object.fromEntries(COUNTERS.map(name => [name, counters[name]]))};
+    if (!last)
+      return;
+    const change = name => Math.max(this.#last[name] - last[name], 0);
+    const sample = Object.fromEntries(COUNTERS.map(name =>
+      [name, change(name) * 1000 / (now - last.now)]));
+    // The times are counted at each timer tick, and in slow motion those are far apart.
+    const all = change("userMs") + change("systemMs") + change("idleMs");
+    sample.user = all ? 100 * change("userMs") / all : this.#samples.at(-1)?.user ?? 0;
+    sample.system = all ? 100 * change("systemMs") / all : this.#samples.at(-1)?.system ?? 0;
+    this.#samples = [...this.#samples.slice(1 - SAMPLES), sample];
+  }
+
+  show() {
+    for (const [name, {series, leastTop}] of Object.entries(CHARTS)) {
+      const chart = byId(name), canvas = chart.querySelector("canvas");
+      const {clientWidth: width, clientHeight: height} = canvas, context = freshContext(canvas);
+      const pairs = this.#samples.map(sample => series.map(each => sample[each]));
+      const scale = height / Math.max(leastTop, ...pairs.map(([dark, light]) => dark + light));
+      const edge = index => Math.round(width * (1 - (pairs.length - index) / SAMPLES));
+      pairs.forEach(([dark, light], index) => {
+        for (const [fill, value] of [["cached", dark + light], ["ink", dark]]) {
+          context.fillStyle = colour(fill);
+          context.fillRect(edge(index), height, edge(index + 1) - edge(index), -value * scale);
+        }
+      });
+      chart.querySelectorAll("b").forEach((number, index) => {
+        number.textContent = count(pairs.at(-1)?.[index] ?? 0);
+      });
+    }
+  }
+}

@@ -1,0 +1,57 @@
+// The page's address is its settings, so a link is an experiment.  A few names are the page's own,
+// and all the others go to the kernel as boot options: it is the judge of those.
+const MIB = 1 << 20;
+const COMMAND_MAX = 1000; // the shell's line holds a little more
+
+export const USUAL = {mem: "8M", swap: "128M", iops: "0", slow: "1", run: ""};
+const OWN = [...Object.keys(USUAL), "pause"];
+const ADDED_BY_OTHERS = /^(utm_\w+|fbclid|gclid|msclkid)$/; // as a link is passed around
+
+/** 64M, 64m, 64MB and 64MiB are all the same, and so is a bare 64. */
+function size(name, text, leastMib, mostMib) {
+  const match = text.trim().toLowerCase().match(/^(\d+(?:\.\d+)?) *(?:([kmg])(?:i?b)?)?$/);
+  const mib = match ? match[1] * 1024 ** ("kmg".indexOf(match[2] ?? "m") - 1) : NaN;
+  if (!(mib >= leastMib && mib <= mostMib)) {
+    throw new RangeError(`${name}=${text} is refused: it must be a size such as 8M, ` +
+                         `from ${leastMib}M to ${mostMib}M`);
+  }
+  return Math.ceil(mib * 8) * MIB / 8; // v86 counts in units of 128 KiB
+}
+
+function number(name, text, least, most) {
+  if (!/^\d+$/.test(text) || text < least || text > most) {
+    throw new RangeError(`${name}=${text} is refused: it must be a whole number, ` +
+                         `from ${least} to ${most}`);
+  }
+  return Number(text);
+}
+
+function command(text) {
+  if (new TextEncoder().encode(text).length > COMMAND_MAX || /\p{Cc}/u.test(text))
+    throw new RangeError(`run= is refused: it must be one line of at most ${COMMAND_MAX} bytes`);
+  return text;
+}
+
+/** As on a command line, the last value of a name wins. */
+export function valueIn(parameters, name) {
+  return parameters.getAll(name).at(-1) || USUAL[name] || "";
+}
+
+export function isBootOption(name) {
+  return !OWN.includes(name) && !ADDED_BY_OTHERS.test(name);
+}
+
+/** Throws a RangeError that says what is wrong. */
+export function parseSettings(parameters) {
+  const value = name => valueIn(parameters, name);
+  return {
+    memoryBytes: size("mem", value("mem"), 4, 256),
+    swapBytes: size("swap", value("swap"), 0, 512),
+    iops: number("iops", value("iops"), 0, 1_000_000),
+    slowdown: number("slow", value("slow"), 1, 10_000),
+    command: command(value("run")),
+    stops: parameters.getAll("pause").filter(Boolean),
+    bootOptions: [...parameters].filter(([name, text]) => isBootOption(name) && text !== "")
+      .map(([name, text]) => `${name}=${text}`),
+  };
+}
