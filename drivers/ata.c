@@ -243,6 +243,7 @@ void disk_submit(struct disk_request *request)
 {
     struct channel *channel = request->disk->channel;
     ASSERT(request->segment_count <= DISK_SEGMENTS_MAX);
+    request->disk->was_written |= request->action == DISK_WRITE;
     list_push_back(&channel->queue, &request->link);
     if (first_request(channel) == request)
         start_next(channel);

@@ -19,6 +19,7 @@ struct disk {
     sector_t sectors;
     bool has_lba_48; /* without 48-bit addresses, a long request takes several commands */
     bool has_flush;
+    bool was_written; /* set by each write; whoever flushes the disk may clear it */
 };
 
 /* Memory within one frame. */

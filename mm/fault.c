@@ -22,7 +22,7 @@ static int map_frame(struct fault *fault, struct frame *frame, enum fault_kind k
         swap_put(pte_slot(*fault->pte)); /* the swap cache keeps the slot now */
     if (!(*fault->pte & PTE_RESIDENT))
         rmap_attach(fault->pte, frame, 0); /* first, since the rights depend on who maps it */
-    rmap_set_rights(fault->pte, region_rights(fault->region, frame));
+    rmap_set_rights(fault->pte, region_rights(fault->region, frame, *fault->pte));
     rmap_note_use(fault->pte);
     progress_keep(frame);
     if (fault->kind == FAULT_REVALIDATE)
@@ -156,12 +156,14 @@ static NOT_INLINED int fault_write_shared(struct fault *fault)
     struct frame *frame = frame_at(*fault->pte);
     page_pin(frame);
     int error = object_reserve_blocks(frame);
-    if (error)
+    if (error) {
         error = fail(fault, -EIO, error == -ENOSPC ? "the disk is full" : "the disk has failed");
-    else if (*fault->pte & PTE_RESIDENT && frame_at(*fault->pte) == frame)
+    } else if (*fault->pte & PTE_RESIDENT && frame_at(*fault->pte) == frame) {
+        *fault->pte |= PTE_DIRTY; /* such an entry is writable only while it is dirty */
         error = map_frame(fault, frame, FAULT_FIRST_WRITE);
-    else
+    } else {
         error = -EAGAIN; /* the file was cut short meanwhile */
+    }
     page_unpin(frame);
     return error;
 }
@@ -175,7 +177,7 @@ static bool needs_no_work(const struct fault *fault)
     if (!fault->write || *fault->pte & PTE_WRITABLE)
         return true;
     return region_hides_pages(fault->space, fault->region) &&
-           region_rights(fault->region, frame_at(*fault->pte)) & PTE_WRITABLE;
+           region_rights(fault->region, frame_at(*fault->pte), *fault->pte) & PTE_WRITABLE;
 }
 
 static int fault_step(struct fault *fault)
@@ -213,7 +215,7 @@ static FAST_PATH void map_around(const struct fault *fault)
         struct frame *frame = cache_find(region->object, index);
         if (frame && frame->state == PAGE_ACTIVE && !frame_is_busy(frame) &&
             index < region->object->pages && !(*pte & (PTE_RESIDENT | PTE_SWAPPED)))
-            rmap_attach(pte, frame, region_rights(region, frame));
+            rmap_attach(pte, frame, region_rights(region, frame, *pte));
         pte++, index++;
     }
 }

@@ -2,6 +2,7 @@
 import pytest
 
 from machine import GUEST, VMBENCH, quire, run
+from rig import run_cases
 
 MECHANISMS = GUEST / "mechanisms.c"
 
@@ -30,6 +31,22 @@ def test_load_control_cures_thrashing():
                for setting in ("off", "on"))
     assert off["suspensions"] == 0 < on["suspensions"]
     assert on["disk_read_pages"] * 5 < off["disk_read_pages"]
+
+
+FAIRNESS = {
+    "readers_of_shared_memory_are_not_suspended": "frames=1024",
+    "nor_are_readers_of_inherited_pages_that_refault": "frames=1024 policy=fifo",
+    "nor_are_those_that_read_each_page_once": "frames=1024",
+    "pff_shrinks_an_idle_share_to_the_floor": "alloc=pff",
+    "pff_takes_from_the_lowest_fault_rate": "frames=1024 alloc=pff loadctl=off",
+    "untouched_shared_memory_takes_no_tables": "",
+    "hidden_shared_memory_is_charged_to_its_holder": "--mem 8M --swap 2M",
+}
+
+
+@pytest.mark.parametrize("case", FAIRNESS)
+def test_the_right_process_pays(case):
+    run_cases("fairness", case, flags=FAIRNESS[case])
 
 
 def test_nobody_starves_behind_a_job_that_never_ends():

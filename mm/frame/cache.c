@@ -55,3 +55,13 @@ void cache_remove(struct frame *frame)
         frame->object->cached_end = 0;
     frame->object = NULL;
 }
+
+void cache_set_dirty(struct frame *frame)
+{
+    struct object *object = frame->object;
+    frame->dirty = true;
+    if (!object)
+        return; /* truncated away */
+    object->dirty_first = object->dirty_end ? min(object->dirty_first, frame->index) : frame->index;
+    object->dirty_end = max(object->dirty_end, frame->index + 1);
+}

@@ -29,7 +29,7 @@ struct page_home {
 /* All that mm/ knows about files. */
 struct pager {
     /* Fills in HOME, which comes zeroed.  With ALLOCATE, first finds disk space
-     * for the holes.  May sleep, but must not wait for a frame. */
+     * for the holes, and renews the file's times.  May sleep, but must not wait for a frame. */
     int (*locate)(struct object *object, uint32_t index, bool allocate, struct page_home *home);
     /* Shared anonymous memory only: where the number of a page's slot is kept.
      * That is NULL until the second has made a table for it, which may sleep. */
@@ -41,14 +41,15 @@ struct pager {
 
 struct object {
     const struct pager *pager;
-    uint32_t pages;         /* its length... */
-    uint32_t tail;          /* ...and the bytes in its last page, if that is not whole */
-    uint32_t references;    /* by regions, mostly */
-    uint32_t cached;        /* how many of its pages are in frames... */
-    uint32_t cached_end;    /* ...all of them below this index */
-    uint32_t first_page_id; /* see struct frame */
-    bool write_failed;      /* not yet reported by fsync() or msync() */
-    const char *label;      /* for messages and /proc */
+    uint32_t pages;                  /* its length... */
+    uint32_t tail;                   /* ...and the bytes in its last page, if that is not whole */
+    uint32_t references;             /* by regions, mostly */
+    uint32_t cached;                 /* how many of its pages are in frames... */
+    uint32_t cached_end;             /* ...all of them below this index */
+    uint32_t dirty_first, dirty_end; /* a file's pages outside these are all on its disk */
+    uint32_t first_page_id;          /* see struct frame */
+    bool write_failed;               /* not yet reported by fsync() or msync() */
+    const char *label;               /* for messages and /proc */
 };
 
 /* A page that may or may not be in memory. */
@@ -72,3 +73,6 @@ uint32_t cache_fresh_page_ids(void);
 struct frame *cache_find(const struct object *object, uint32_t index);
 void cache_insert(struct frame *frame, struct object *object, uint32_t index);
 void cache_remove(struct frame *frame);
+
+/* FRAME, which may be an object's, has been changed, or is about to be. */
+void cache_set_dirty(struct frame *frame);

@@ -1,6 +1,7 @@
 #include "mm/frame/rmap.h"
 
 #include "kernel/lib/x86.h"
+#include "mm/frame/swap.h"
 
 struct list changed_frames = EMPTY_LIST(changed_frames);
 
@@ -143,10 +144,12 @@ bool frame_referenced(struct frame *frame, bool clear)
 bool frame_dirty(struct frame *frame, bool clear)
 {
     bool dirty = frame->dirty;
+    /* The next store to a clean page of a file must fault: see region_rights(). */
+    pte_t lost = clear && !page_goes_to_swap(frame) ? PTE_DIRTY | PTE_WRITABLE : PTE_DIRTY;
     for_each_mapping (pte, frame) {
         dirty |= (*pte & PTE_DIRTY) != 0;
         if (clear && *pte & PTE_DIRTY)
-            pte_change(pte_owner(pte), pte, *pte & ~PTE_DIRTY);
+            pte_change(pte_owner(pte), pte, *pte & ~lost);
     }
     frame->dirty = dirty && !clear;
     return dirty;

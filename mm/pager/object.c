@@ -1,11 +1,14 @@
 #include "mm/pager/object.h"
 
 #include "kernel/lib/counters.h"
+#include "kernel/lib/sleep.h"
 #include "kernel/lib/string.h"
 #include "mm/frame/frame.h"
 #include "mm/pager/evict.h"
 #include "mm/pager/pageio.h"
 #include "mm/pager/pageout.h"
+
+enum { PAGES_PER_BREATH = 1024 }; /* a long loop lets others run after so many */
 
 static void set_size(struct object *object, uint32_t size)
 {
@@ -96,15 +99,16 @@ static int fetch_patiently(struct fetch *fetch)
 int object_reserve_blocks(struct frame *frame)
 {
     struct object *object = frame->object;
-    while (object && frame->object == object && !frame->blocks_reserved) {
+    for (bool done = false; !done && object && frame->object == object;) {
         uint32_t size = object_size(object);
         struct page_home home = {0};
         int error = object->pager->locate(object, frame->index, true, &home);
         if (home.pieces[0]) /* even after an error: new blocks still hold somebody's old data */
-            frame->dirty = true;
+            cache_set_dirty(frame);
         if (error)
             return error;
-        frame->blocks_reserved = size == object_size(object);
+        done = size == object_size(object); /* if it grew meanwhile, the page may need more */
+        frame->blocks_reserved |= done;
     }
     return 0;
 }
@@ -153,7 +157,7 @@ static bool overwrite_unread(struct page_key key, const void *buffer)
     if (!pageout_await_frame() || cache_find(key.object, key.index) || find_or_make(&fetch) != 0)
         return false;
     frame_data_copy(frame_data(fetch.frame), buffer);
-    fetch.frame->dirty = true;
+    cache_set_dirty(fetch.frame);
     page_unpin(fetch.frame);
     return true;
 }
@@ -166,10 +170,10 @@ int object_write(struct object *object, uint32_t offset, const void *buffer, uin
     int error = fetch_patiently(&fetch);
     if (error)
         return error;
-    error = object_reserve_blocks(fetch.frame);
+    error = fetch.frame->blocks_reserved ? 0 : object_reserve_blocks(fetch.frame);
     if (!error) {
         memcpy((char *)frame_data(fetch.frame) + offset % PAGE_SIZE, buffer, size);
-        fetch.frame->dirty = true;
+        cache_set_dirty(fetch.frame);
     }
     page_unpin(fetch.frame);
     return error;
@@ -189,6 +193,8 @@ static struct frame *find_at_rest(struct object *object, uint32_t index)
 void object_drop_pages(struct object *object, uint32_t first)
 {
     for (uint32_t index = first; index < object->cached_end; index++) {
+        if ((index - first + 1) % PAGES_PER_BREATH == 0)
+            sleep_if_due();
         struct frame *frame = find_at_rest(object, index);
         while (frame && frame->mappings)
             rmap_detach(frame->mappings, 0);
@@ -224,7 +230,7 @@ int object_resize(struct object *object, uint32_t size)
         if (error)
             return error;
         memset((char *)frame_data(last.frame) + tail, 0, PAGE_SIZE - tail);
-        last.frame->dirty = true;
+        cache_set_dirty(last.frame);
         page_unpin(last.frame);
     }
     set_size(object, size);
@@ -234,23 +240,39 @@ int object_resize(struct object *object, uint32_t size)
 
 /* ---- Writing back ---- */
 
+/* Queues the writes of some dirty pages from INDEX on, and returns where to go on from. */
+static uint32_t write_some(struct object *object, uint32_t index, uint32_t end)
+{
+    struct frame *dirty[EVICT_BATCH_MAX];
+    int count = 0;
+    find_at_rest(object, index);
+    for (end = min(end, index + PAGES_PER_BREATH); index < end && count < EVICT_BATCH_MAX;
+         index++) {
+        struct frame *frame = cache_find(object, index);
+        if (frame && frame_is_busy(frame))
+            break; /* it may be dirty again: send off the batch, then wait for it */
+        if (frame && frame_dirty(frame, false))
+            dirty[count++] = frame;
+    }
+    pageio_write(dirty, count);
+    return index;
+}
+
 int object_sync(struct object *object, uint32_t first, uint32_t end)
 {
-    for (uint32_t index = first; index < min(end, object->cached_end);) {
-        struct frame *dirty[EVICT_BATCH_MAX];
-        int count = 0;
+    bool takes_all = first <= object->dirty_first && end >= min(object->dirty_end, object->pages);
+    first = max(first, object->dirty_first);
+    end = min(end, min(object->dirty_end, object->cached_end));
+    if (takes_all) /* now, since a page that is changed during the sleeps below must count */
+        object->dirty_first = object->dirty_end = 0;
+
+    for (uint32_t index = first; index < end; sleep_if_due())
+        index = write_some(object, index, end);
+    for (uint32_t index = first; index < end; index++) {
+        if (index % PAGES_PER_BREATH == 0)
+            sleep_if_due();
         find_at_rest(object, index);
-        for (; index < min(end, object->cached_end) && count < EVICT_BATCH_MAX; index++) {
-            struct frame *frame = cache_find(object, index);
-            if (frame && frame_is_busy(frame))
-                break; /* it may be dirty again: send off the batch, then wait for it */
-            if (frame && frame_dirty(frame, false))
-                dirty[count++] = frame;
-        }
-        pageio_write(dirty, count);
     }
-    for (uint32_t index = first; index < min(end, object->cached_end); index++)
-        find_at_rest(object, index);
 
     bool failed = object->write_failed;
     object->write_failed = false;

@@ -34,7 +34,8 @@ struct fetch {
  * wait for a frame or the page was truncated away, and -EIO or -ENOMEM. */
 int object_fetch(struct fetch *fetch);
 
-/* Sets disk space aside for FRAME, which is pinned and about to be written to. */
+/* Sets disk space aside for FRAME, which is pinned and about to be written to,
+ * and renews the file's times. */
 int object_reserve_blocks(struct frame *frame);
 
 /* Copy within one page of OBJECT.  What lies past its end reads as zeros. */
@@ -47,7 +48,8 @@ int object_write(struct object *object, uint32_t offset, const void *buffer, uin
 int object_resize(struct object *object, uint32_t size);
 
 /* Writes the dirty pages from FIRST up to END, and waits for them.  Gives -EIO
- * if any write of this object has failed since the last call. */
+ * if any write of this object has failed since the last call.  One call
+ * at a time. */
 int object_sync(struct object *object, uint32_t first, uint32_t end);
 
 /* Drops the pages from FIRST on, dirty or not. */

@@ -27,7 +27,7 @@ static void finish_write(struct frame *frame)
     else if (frame->failed)
         frame->object->write_failed = true;
     if (frame->failed) {
-        frame->dirty = true;
+        cache_set_dirty(frame);
         page_activate(frame);
     }
     /* Swap has other slots to try.  A file's page stays until fsync() tries again. */

@@ -2,12 +2,13 @@
 
 #include "kernel/lib/counters.h"
 #include "kernel/lib/options.h"
+#include "kernel/lib/sleep.h"
 #include "kernel/lib/string.h"
 #include "mm/frame/frame.h"
 #include "mm/pager/pageio.h"
 #include "mm/pager/pageout.h"
 
-enum { WINDOW_MIN = 4, STEP_MAX = 2, SKIP_MAX = 512 };
+enum { WINDOW_MIN = 4, STEP_MAX = 2, BREATH_PAGES = 256, SKIP_MAX = 512 };
 enum { PATIENCE_MIN = 2, PATIENCE_MAX = 64, VERDICT_PAGES = 128 };
 
 /* ---- Reading one page ---- */
@@ -201,6 +202,10 @@ void prefetch_all(const struct page_source *source)
             position++;
         else if (pageout_make_room() != -EAGAIN)
             break;
+        if (position % BREATH_PAGES == 0) { /* holes and resident pages cause no sleep */
+            pageio_start();
+            sleep_if_due();
+        }
     }
     pageio_start();
     pageout_check();

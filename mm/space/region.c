@@ -63,14 +63,21 @@ vaddr_t range_find_room(struct addrspace *space, vaddr_t hint, uint32_t size)
 
 /* ---- Entries ---- */
 
-pte_t region_rights(const struct region *region, const struct frame *frame)
+/* May an entry that now holds PTE be written through, without the kernel's hearing of it? */
+static bool may_store_unseen(const struct region *region, const struct frame *frame, pte_t pte)
+{
+    if (!(region->flags & REGION_SHARED))
+        return page_is_exclusive(frame); /* or else the store must make a copy */
+    /* The first store to a file must find disk blocks for the page, and renew the file's times. */
+    return page_goes_to_swap(frame) || (frame->blocks_reserved && pte & PTE_DIRTY);
+}
+
+pte_t region_rights(const struct region *region, const struct frame *frame, pte_t pte)
 {
     pte_t rights = region->flags & (REGION_LOCKED | REGION_MANAGED) ? PTE_LOCKED : 0;
     if (region->prot != PROT_NONE)
         rights |= PTE_PRESENT;
-    if (region->prot & PROT_WRITE &&
-        (region->flags & REGION_SHARED ? frame->blocks_reserved || page_goes_to_swap(frame)
-                                       : page_is_exclusive(frame)))
+    if (region->prot & PROT_WRITE && may_store_unseen(region, frame, pte))
         rights |= PTE_WRITABLE;
     return rights;
 }
@@ -96,7 +103,7 @@ static void refresh_entries(struct addrspace *space, const struct region *region
     vaddr_t address = region->start;
     for (pte_t *pte; (pte = pagetable_walk(&space->tables, &address, region->end));)
         if (*pte & PTE_RESIDENT)
-            rmap_set_rights(pte, region_rights(region, frame_at(*pte)) & (*pte | may_gain));
+            rmap_set_rights(pte, region_rights(region, frame_at(*pte), *pte) & (*pte | may_gain));
     tlb_catch_up(&space->tables);
 }
 

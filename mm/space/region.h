@@ -75,8 +75,8 @@ int region_check_growth(const struct addrspace *space, const struct region *regi
 /* Does RLIMIT_DATA let REGION have the rights PROT? */
 bool region_may_become(const struct addrspace *space, const struct region *region, int prot);
 
-/* What REGION allows an entry that maps FRAME, short of a fault. */
-pte_t region_rights(const struct region *region, const struct frame *frame);
+/* What REGION allows an entry that maps FRAME and now holds PTE, short of a fault. */
+pte_t region_rights(const struct region *region, const struct frame *frame, pte_t pte);
 
 /* Are its entries kept invalid, so that every reference faults? */
 bool region_hides_pages(const struct addrspace *space, const struct region *region);

@@ -28,7 +28,7 @@ static void audit_resident_entry(const struct region *region, const pte_t *pte)
     expect(*frame_holding(pte)->table.back[pte_index(pte)] == pte,
            "a resident entry is in the reverse map", frame, pte);
 
-    pte_t excess = *pte & PTE_RIGHTS & ~region_rights(region, frame);
+    pte_t excess = *pte & PTE_RIGHTS & ~region_rights(region, frame, *pte);
     expect(!(excess & PTE_WRITABLE) || region->flags & REGION_SHARED ||
                !(region->prot & PROT_WRITE),
            "a private page is writable only if nobody shares it", frame, pte);

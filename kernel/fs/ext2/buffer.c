@@ -97,5 +97,10 @@ int buffer_flush(void)
     bool failed = false;
     list_for_each (struct buffer, buffer, &buffers, link)
         failed |= write_if_dirty(buffer) != 0;
-    return disk_do(ext2.disk, DISK_FLUSH, 0, NULL, 0) != 0 || failed ? -EIO : 0;
+    if (ext2.disk->was_written) {
+        ext2.disk->was_written = false; /* first, since others may write while this sleeps */
+        if (disk_do(ext2.disk, DISK_FLUSH, 0, NULL, 0) != 0)
+            failed = ext2.disk->was_written = true;
+    }
+    return failed ? -EIO : 0;
 }

@@ -1,6 +1,7 @@
 /* Mounting, syncing and unmounting. */
 #include "drivers/timer.h"
 #include "kernel/fs/ext2/internal.h"
+#include "kernel/lib/string.h"
 
 static bool was_clean;
 
@@ -9,17 +10,28 @@ struct node *ext2_root(void)
     return ext2.root ? &ext2.root->node : NULL;
 }
 
-/* Writes the superblock and every dirty buffer, and flushes the disk's cache. */
+static int save_superblock(void)
+{
+    uint32_t number = SUPERBLOCK_OFFSET / ext2.block_size, at = SUPERBLOCK_OFFSET % ext2.block_size;
+    const char *block = buffer_get(number, BLOCK_READ);
+    if (!block)
+        return -EIO;
+    if (memcmp(block + at, &ext2.super, sizeof ext2.super) != 0) {
+        ext2.super.written_at = timer_date_ns() / NS_PER_SECOND;
+        memcpy((char *)buffer_get(number, BLOCK_CHANGE) + at, &ext2.super, sizeof ext2.super);
+    }
+    return 0;
+}
+
+/* Writes the superblock and the buffers, and flushes the disk's cache, as far as each needs it. */
 static int sync_structures(void)
 {
     mutex_lock(&ext2.lock);
-    char *block = buffer_get(SUPERBLOCK_OFFSET / ext2.block_size, BLOCK_CHANGE);
-    ext2.super.written_at = timer_date_ns() / NS_PER_SECOND;
-    if (block)
-        *(struct superblock *)(block + SUPERBLOCK_OFFSET % ext2.block_size) = ext2.super;
-    int error = buffer_flush();
+    int error = save_superblock();
+    if (buffer_flush() != 0)
+        error = -EIO;
     mutex_unlock(&ext2.lock);
-    return block ? error : -EIO;
+    return error;
 }
 
 int ext2_sync_object(struct object *object, uint32_t first, uint32_t end)

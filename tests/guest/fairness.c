@@ -1,0 +1,104 @@
+/* When memory is short, the right process pays.  test_allocation.py gives each case its options. */
+#include "proc.h"
+
+static void go_round(const char *start, size_t pages, double for_seconds)
+{
+    for (double end = seconds() + for_seconds; seconds() < end;)
+        for (size_t i = 0; i < 20 * pages; i++)
+            peek(start + i % pages * PAGE);
+}
+
+static void reap_all(void)
+{
+    for (int status; wait(&status) > 0;)
+        CHECK(status == 0);
+}
+
+static void four_readers(char *array, size_t pages)
+{
+    read_holes(2 * frames_limit()); /* the page cache fills memory, as it usually does */
+    touched(array, pages);
+    for (int i = 0; i < 4; i++)
+        SPAWN(go_round(array, pages, 0.7));
+}
+
+CASE(readers_of_shared_memory_are_not_suspended)
+{
+    size_t pages = frames_limit() * 2 / 5;
+    four_readers(map_shared(pages), pages);
+    reap_all();
+    CHECK(counter("suspensions") == 0);
+}
+
+/* Under fifo, the reading of the file makes them refault again and again.  Still they fit. */
+CASE(nor_are_readers_of_inherited_pages_that_refault)
+{
+    size_t pages = frames_limit() * 2 / 5;
+    long before = counter("swap_in_pages");
+    four_readers(map_private(pages), pages);
+    for (int i = 0; i < 8; i++, usleep(20000))
+        read_holes(frames_limit());
+    reap_all();
+    CHECK(counter("swap_in_pages") > before + 100 && counter("suspensions") == 0);
+}
+
+CASE(nor_are_those_that_read_each_page_once)
+{
+    size_t pages = 20 * frames_limit();
+    for (int i = 0; i < 3; i++)
+        SPAWN(char *file = map(pages, PROT_READ, MAP_SHARED, sparse_file(pages));
+              for (size_t page = 0; page < pages; page++) peek(file + page * PAGE));
+    reap_all();
+    CHECK(counter("suspensions") == 0);
+}
+
+static long share_of(pid_t pid)
+{
+    char path[32];
+    snprintf(path, sizeof path, "/proc/%d/status", (int)pid);
+    return proc_value(path, "share");
+}
+
+CASE(pff_shrinks_an_idle_share_to_the_floor)
+{
+    char *memory = touched(map_private(100), 100);
+    for (int tries = 0; tries < 600 && share_of(getpid()) > 8; tries++)
+        go_round(memory, 1, 0.05);
+    CHECK(share_of(getpid()) == 8);
+}
+
+/* Both want most of memory, but only one of them faults. */
+CASE(pff_takes_from_the_lowest_fault_rate)
+{
+    size_t pages = frames_limit() * 7 / 10;
+    char *passes = map_shared(1);
+    pid_t calm = SPAWN(touched(map_private(pages), pages); poke(passes, 1); pause());
+    while (!peek(passes))
+        usleep(1000);
+    CHECK(share_of(calm) >= (long)pages);
+    pid_t busy = SPAWN(for (char *memory = map_private(pages);; poke(passes, peek(passes) | 2))
+                           touched(memory, pages));
+    for (int tries = 0; tries < 1000 && (peek(passes) < 2 || share_of(busy) < (long)pages); tries++)
+        usleep(10000);
+    CHECK(share_of(busy) >= (long)pages && share_of(calm) < frames_limit() - (long)pages);
+    CHECK(kill(calm, SIGKILL) == 0 && kill(busy, SIGKILL) == 0);
+}
+
+CASE(untouched_shared_memory_takes_no_tables)
+{
+    long before = proc_value("/proc/memory", "frames_kernel");
+    char *start = map(1 << 18, RW, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1);
+    poke(start + 100 * MIB, 1);
+    CHECK(proc_value("/proc/memory", "frames_kernel") - before < 8);
+}
+
+/* The culprit maps only one page of each of its objects, but keeps all of their pages alive. */
+CASE(hidden_shared_memory_is_charged_to_its_holder)
+{
+    char *ready = map_shared(1);
+    pid_t neighbour = SPAWN(touched(map_private(300), 300); poke(ready, 1); pause());
+    while (!peek(ready))
+        usleep(1000);
+    DIES(SIGKILL, for (;;) munmap(touched(map_shared(64), 64), 63 * PAGE));
+    CHECK(kill(neighbour, SIGTERM) == 0 && outcome(neighbour) == -SIGTERM);
+}

@@ -1,0 +1,32 @@
+"""Work does not grow with what it should pass over. The guest's clock counts instructions here."""
+import pytest
+
+from machine import ROOT
+from rig import run_cases
+
+POLICIES = sorted({path.stem for path in (ROOT / "mm/policy").glob("*.c")} - {"opt"})
+
+
+def count(*cases, flags=""):
+    result = run_cases("costs", *cases, timeout=200,
+                       flags=["audit=off", "--qemu", "-icount shift=3,sleep=off", *flags.split()])
+    print(result.err)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_an_eviction_passes_over_no_page_that_cannot_leave(policy):
+    count("evicting_beside_locked_pages", "evicting_beside_unswappable_pages",
+          flags=f"--swap 0 frames=2000 policy={policy}")
+
+
+@pytest.mark.parametrize("policy", ["fifo", "lfu", "refault"])
+def test_a_local_eviction_passes_over_no_page_of_another_process(policy):
+    count("evicting_beside_another_process", flags=f"frames=2000 alloc=equal policy={policy}")
+
+
+def test_nearly_full_swap_is_no_dearer():
+    count("swapping_when_swap_is_nearly_full", flags="--mem 16M --swap 64M")
+
+
+def test_calls_on_huge_files():
+    count("a_clean_fsync_costs_nothing", "calls_on_a_huge_sparse_file_let_others_run")
