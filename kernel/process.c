@@ -290,9 +290,7 @@ int process_wait(int pid, int flags, int *status, struct quire_usage *usage)
             return -ECHILD;
         if (flags & WNOHANG)
             return 0;
-        current_thread->waits_for_child = true;
         int error = sleep_interruptibly(&self->events);
-        current_thread->waits_for_child = false;
         if (error)
             return error;
     }
@@ -316,12 +314,12 @@ static void advance_virtual_time(struct process *process)
 /* A process is waiting only if all of its threads are. */
 static enum waiting why_waiting(const struct process *process)
 {
-    enum waiting reason = WAITING_FOR_EVENT;
+    enum waiting reason = process->alarm_at_ns ? WAITING_FOR_EVENT : WAITING_FOR_PROCESS;
     for_each_thread (thread, process) {
         if (!thread->interruptible)
             return NOT_WAITING;
-        if (thread->waits_for_child)
-            reason = WAITING_FOR_CHILD;
+        if (thread->wake_at_ns || thread->waits_for_input)
+            reason = WAITING_FOR_EVENT;
     }
     return reason;
 }

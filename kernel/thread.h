@@ -30,7 +30,7 @@ struct thread {
     int id;
     struct process *process;
     struct list sibling;  /* in the process's list of threads */
-    bool waits_for_child; /* in wait() */
+    bool waits_for_input; /* from the terminal */
     uint64_t wake_at_ns;  /* 0, or when its sleep is to end */
     vaddr_t alive;        /* the word that tells of its end: see kernel/abi/thread.h */
     struct file *file;    /* which its system call is using: see syscall_file() */

@@ -86,6 +86,9 @@ MUTANTS = {
     "killed-lender-pages-out": ("mm/load/loadctl.c", "if (thread_is_killed())", "if (false)",
                                 "test_kernel_memory.py::"
                                 "test_a_killed_vfork_parent_leaves_its_suspended_space_alone"),
+    "read-back-with-swap-full": ("mm/load/loadctl.c", " && swap_spare() > 0", "",
+                                 "test_kernel_memory.py::"
+                                 "test_a_resumed_process_is_not_read_back_while_swap_is_full"),
     "kernel-pointers-trusted": ("kernel/usercopy.c",
                                 "start <= KERNEL_BASE && size <= KERNEL_BASE - start",
                                 "start || size || true", "test_bad_programs.py::test_fuzz[calls]"),

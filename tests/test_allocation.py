@@ -77,6 +77,13 @@ def test_a_pure_job_waits_until_its_frames_are_free(big_job):
     assert result.out == "()()()" and result.stats["swap_out_pages"] == 0
 
 
+def test_a_held_job_and_its_parent_do_not_wait_for_each_other():
+    result = run_cases("fairness", "a_held_job_is_refused_if_its_parent_waits_on_a_pipe",
+                       "or_for_a_signal", "but_not_if_it_only_sleeps",
+                       flags="frames=512 paging=pure")
+    assert result.err.count("can never get more than") == 2
+
+
 def test_a_pure_job_that_can_never_fit_is_refused(big_job):
     result = run(big_job, flags="frames=256 paging=pure", status=137)
     assert "can never get more than 240" in result.err and result.out == ""

@@ -91,11 +91,9 @@ def test_a_failed_flush_is_reported():
 
 
 def test_fsync_and_msync_flush_the_disks_cache():
-    """QEMU's own trace counts the commands. Each of the two calls is made ten times."""
-    def flushes(role):
-        play(role, flags=f"--qemu -trace --qemu enable=ide_exec_cmd,file={role}.log")
-        return Path(f"{role}.log").read_text().count("cmd 0xea")
-    assert flushes("sync_often") - flushes("make_data") == 20
+    """QEMU's own trace counts them: ten for each call, one at mounting and one at unmounting."""
+    play("sync_often", flags="--qemu -trace --qemu enable=ide*_exec_cmd,file=trace.log")
+    assert Path("trace.log").read_text().count("cmd 0xea") == 22
 
 
 def cut_power(seed):

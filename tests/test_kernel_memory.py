@@ -49,3 +49,11 @@ def test_a_killed_vfork_parent_leaves_its_suspended_space_alone(tmp_path):
     kernel = probed_kernel(tmp_path, "sys_kill", "mapping_page_out")
     result = run_cases("exhaust", *["a_borrowed_space_has_one_user_at_a_time"] * 5, flags=kernel)
     assert set(re.findall(r"paged out by a (\w+) process", result.err)) == {"live"}
+
+
+def test_a_resumed_process_is_not_read_back_while_swap_is_full(tmp_path):
+    """Room could be made only by dropping what was just read, again and again."""
+    kernel = probed_kernel(tmp_path, "prefetch_all")
+    result = run_cases("fairness", "turns_are_taken_while_swap_is_full",
+                       flags=f"{kernel} frames=1024 --swap 1M")
+    assert result.stats["swap_out_pages"] >= 255 and "with swap full" not in result.err

@@ -6,6 +6,7 @@
 #include "drivers/serial.h"
 #include "drivers/vga.h"
 #include "kernel/lib/string.h"
+#include "kernel/thread.h"
 
 enum { INPUT_SIZE = PAGE_SIZE, STREAMS = 3 };
 enum { CONTROL_C = 3, CONTROL_D = 4, CONTROL_U = 21, DELETE = 127 };
@@ -90,7 +91,9 @@ static int await_input(const struct io *io)
         if (host_job && !input.is_requested)
             host_send(HOST_READ, &io->size, sizeof io->size);
         input.is_requested = true;
+        current_thread->waits_for_input = true;
         int error = io->may_wait ? sleep_interruptibly(&readers) : -EAGAIN;
+        current_thread->waits_for_input = false;
         if (error)
             return error;
     }

@@ -16,7 +16,12 @@
 #include "mm/space/addrspace.h"
 
 /* Why a space's process is not asking for the CPU, paging aside. */
-enum waiting { NOT_WAITING, WAITING_FOR_EVENT, WAITING_FOR_CHILD, WAITING_FOR_FRAMES };
+enum waiting {
+    NOT_WAITING,
+    WAITING_FOR_EVENT,   /* the time or the keyboard, which come whatever other processes do */
+    WAITING_FOR_PROCESS, /* a child, a pipe, a semaphore or a signal */
+    WAITING_FOR_FRAMES,  /* in the hold queue: see pure.h */
+};
 
 /* What this layer keeps for each address space. */
 struct load {

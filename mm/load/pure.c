@@ -9,7 +9,7 @@
 static bool someone_can_finish(void)
 {
     for_each_space (other)
-        if (other->load->waiting != WAITING_FOR_CHILD && other->load->waiting != WAITING_FOR_FRAMES)
+        if (other->load->waiting == NOT_WAITING || other->load->waiting == WAITING_FOR_EVENT)
             return true;
     return false;
 }

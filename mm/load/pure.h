@@ -9,5 +9,6 @@
 #include "mm/load/load.h"
 
 /* Under paging=pure, waits in the hold queue until all of SPACE fits, and loads
- * it.  Gives -ENOMEM if it never will fit, and -EINTR if it is killed. */
+ * it.  Gives -EINTR if it is killed, and -ENOMEM if it never will fit: it is too
+ * large, or all who hold frames are themselves waiting for some process. */
 int pure_admit(struct addrspace *space);

@@ -85,8 +85,9 @@ static uint32_t audit_page(struct frame *frame)
            "an object's page is in the cache", frame, frame->mappings);
     expect(frame->object || mappings || frame->pins || locks || frame_is_busy(frame),
            "a page can be reached", frame, NULL);
-    bool is_set_aside = frame->locks || frame->failed || frame->awaits_slot;
-    expect(frame->changed || !frame->pool == (frame->state != PAGE_ACTIVE || is_set_aside),
+    bool could_leave = frame->state == PAGE_ACTIVE && !frame->locks && !frame->awaits_slot;
+    bool is_in_doubt = frame->changed || frame->failed || frame_is_busy(frame);
+    expect(is_in_doubt || could_leave == (frame->pool != NULL),
            "a page is in the policy's pool if it is active and could leave", frame,
            frame->mappings);
     expect(!frame->pool || replace_frame_in(frame->pool, frame->pool_index) == frame,

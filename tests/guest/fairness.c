@@ -102,3 +102,68 @@ CASE(hidden_shared_memory_is_charged_to_its_holder)
     DIES(SIGKILL, for (;;) munmap(touched(map_shared(64), 64), 63 * PAGE));
     CHECK(kill(neighbour, SIGTERM) == 0 && outcome(neighbour) == -SIGTERM);
 }
+
+/* Each has more dirty pages than there are slots, so a suspension fills swap. */
+CASE(turns_are_taken_while_swap_is_full)
+{
+    pid_t jobs[2];
+    size_t dirty = frames_limit() * 3 / 10, clean = frames_limit() * 4 / 10;
+    for (int i = 0; i < 2; i++)
+        jobs[i] = SPAWN(char *file = map(clean, PROT_READ, MAP_SHARED, sparse_file(clean));
+                        for (char *memory = map_private(dirty);; touched(memory, dirty))
+                            go_round(file, clean, 0.001));
+    while (counter("suspensions") < 2)
+        usleep(50000);
+    usleep(200000);
+    for (int i = 0; i < 2; i++)
+        CHECK(kill(jobs[i], SIGKILL) == 0 && outcome(jobs[i]) == -SIGKILL);
+}
+
+/* ---- Under paging=pure, where each child below needs more frames than its parent leaves ---- */
+
+ROLE(nothing)
+{
+}
+
+static pid_t start_held_child(void)
+{
+    while (mmap(NULL, 4 * PAGE, RW, PRIVATE_ANON, -1, 0) != MAP_FAILED)
+        continue;
+    pid_t child = vfork(); /* NOLINT: fork() would need frames itself */
+    if (child == 0)
+        _exit(execl(self, self, "--role", "nothing", NULL));
+    return child;
+}
+
+CASE(a_held_job_is_refused_if_its_parent_waits_on_a_pipe)
+{
+    int ends[2];
+    CHECK(pipe(ends) == 0);
+    pid_t child = start_held_child();
+    CHECK(close(ends[1]) == 0 && read(ends[0], &(char){0}, 1) == 0 && outcome(child) == -SIGKILL);
+}
+
+static void ignore(int number)
+{
+    (void)number;
+}
+
+CASE(or_for_a_signal)
+{
+    sigset_t ending;
+    CHECK(sigemptyset(&ending) == 0 && sigaddset(&ending, SIGCHLD) == 0);
+    CHECK(sigprocmask(SIG_BLOCK, &ending, NULL) == 0);
+    CHECK(signal(SIGCHLD, ignore) != SIG_ERR);
+    pid_t child = start_held_child();
+    CHECK(sigemptyset(&ending) == 0);
+    FAILS(sigsuspend(&ending), EINTR);
+    CHECK(outcome(child) == -SIGKILL);
+}
+
+CASE(but_not_if_it_only_sleeps)
+{
+    pid_t child = start_held_child();
+    usleep(500000);
+    CHECK(waitpid(child, NULL, WNOHANG) == 0);
+    CHECK(kill(child, SIGKILL) == 0 && outcome(child) == -SIGKILL);
+}

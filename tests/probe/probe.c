@@ -16,6 +16,7 @@ void *__real_kmem_take_frame(int state);
 void *__real_kmap_stack_alloc(void);
 void __real_kmap_stack_free(void *top);
 int __real_sys_umask(uint32_t mask);
+void __real_prefetch_all(const void *source);
 int __real_sys_kill(int pid, int number);
 void __real_mapping_page_out(struct addrspace *space, vaddr_t start, vaddr_t end);
 
@@ -75,5 +76,12 @@ void __wrap_mapping_page_out(struct addrspace *space, vaddr_t start, vaddr_t end
 {
     log_line("probe: paged out by a %s process", thread_is_killed() ? "killed" : "live");
     __real_mapping_page_out(space, start, end);
+}
+
+void __wrap_prefetch_all(const void *source)
+{
+    if (swap_spare() == 0)
+        log_line("probe: reading back with swap full");
+    __real_prefetch_all(source);
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
