@@ -6,6 +6,7 @@
 #include "tests/probe/probe.h"
 
 #include "kernel/process.h"
+#include "mm/frame/swap.h"
 #include "mm/load/load.h"
 #include "mm/pager/kmap.h"
 #include "mm/space/addrspace.h"
