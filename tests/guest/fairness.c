@@ -103,15 +103,15 @@ CASE(hidden_shared_memory_is_charged_to_its_holder)
     CHECK(kill(neighbour, SIGTERM) == 0 && outcome(neighbour) == -SIGTERM);
 }
 
-/* Each has more dirty pages than there are slots, so a suspension fills swap. */
+/* Needs a swap disk of 1 MiB, which the parent's idle pages fill. */
 CASE(turns_are_taken_while_swap_is_full)
 {
     pid_t jobs[2];
-    size_t dirty = frames_limit() * 3 / 10, clean = frames_limit() * 4 / 10;
+    size_t pages = frames_limit() * 7 / 10;
+    CHECK(madvise(touched(map_private(300), 300), 300 * PAGE, MADV_PAGEOUT) == 0);
     for (int i = 0; i < 2; i++)
-        jobs[i] = SPAWN(char *file = map(clean, PROT_READ, MAP_SHARED, sparse_file(clean));
-                        for (char *memory = map_private(dirty);; touched(memory, dirty))
-                            go_round(file, clean, 0.001));
+        jobs[i] =
+            SPAWN(go_round(map(pages, PROT_READ, MAP_SHARED, sparse_file(pages)), pages, 1e6));
     while (counter("suspensions") < 2)
         usleep(50000);
     usleep(200000);
