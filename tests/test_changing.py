@@ -1,6 +1,7 @@
 """Follows "Changing the kernel" in a copy of the tree, and makes a student's mistakes there."""
 import os
 import re
+import signal
 import subprocess
 from pathlib import Path
 
@@ -38,7 +39,7 @@ def test_the_page_can_be_followed(tmp_path):
         (tree / path).write_text(text)
 
     # Meanwhile: a policy prints, a variable is unused, and two files of the core share a name.
-    replace(tree / "mm/policy/fifo.c", r"victim\(.*\)\n\{\n",
+    replace(tree / "mm/policy/clock.c", r"pick\(.*\)\n\{\n",
             lambda line: line + 'kprintf("<%-4s|%llu|%#zx>\\n", "hi", 1ull << 40, (size_t)255);\n')
     for path in ("mm/fault.c", "kernel/trap.c"):
         replace(tree / path, r"\Z", lambda _: "static int helper(void) { int idle; return 1; }\n")
@@ -54,8 +55,8 @@ def test_the_page_can_be_followed(tmp_path):
     assert [str(int(entry, 16) >> 12) for entry in entries] == list(frames.values())[1:]
     assert '"frame_queries": 4' in output
     assert "chatty=off|on" in shell("tools/quire run --help", tree)
-    for command in ("run policy=fifo -- refs --frames 1 1 2",
-                    "sim --policy fifo --frames 1 --refs '1 2'"):
+    for command in ("run policy=clock -- refs --frames 1 1 2",
+                    "sim --policy clock --frames 1 --refs '1 2'"):
         assert "<hi  |1099511627776|0xff>\n" in shell(f"tools/quire {command}", tree)
 
 
@@ -88,6 +89,7 @@ static NOT_INLINED void lose_the_handlers(void)
 }
 static void go_wrong(uint32_t how)
 {
+    kprintf("going wrong\\n");
     if (how == 1)
         spin_for_ever();
     if (how == 2)
@@ -129,11 +131,19 @@ def test_a_broken_kernel_says_where_and_how(tmp_path):
     def run(words, status):
         return shell(f"tools/quire run {words}", tree, status)
 
+    def hang(how):
+        """Ctrl-\\ is as a time-out, but need not be waited for."""
+        with subprocess.Popen(["tools/quire", "run", "--timeout", "100", "--", "./wrong", how],
+                              cwd=tree, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as quire:
+            assert quire.stderr.readline() == b"going wrong\n"
+            quire.send_signal(signal.SIGQUIT)
+            return quire.stderr.read().decode()
+
     from_main = rf".* in trap_handle .* in main {line(tree / 'wrong.c', 'CALL')}"
     assert re.search(r"process 2 \(wrong\) is running in the kernel\n +at \w+ in spin_for_ever " +
-                     line(calls, "SPIN") + from_main, run("--timeout 8 -- ./wrong 1", 124), re.S)
+                     line(calls, "SPIN") + from_main, hang("1"), re.S)
     assert re.search(r"every thread is asleep\nquire: process 2 \(wrong\) is asleep in "
-                     rf"wait_for_nobody\(\){from_main}", run("--timeout 8 -- ./wrong 2", 124), re.S)
+                     rf"wait_for_nobody\(\){from_main}", hang("2"), re.S)
     assert re.search(rf"triple fault.* in lose_the_handlers {line(calls, 'RESET')}{from_main}",
                      run("--timeout 100 -- ./wrong 3", 125), re.S)
     in_gdb = shell("tools/quire debug --optimized --timeout 100 --batch --gdb continue --gdb bt "

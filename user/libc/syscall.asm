@@ -23,9 +23,7 @@ __quire_syscall:
     mov esi, [ebp + 24]
     mov edi, [ebp + 28]
     cmp eax, SYS_MMAP                   ; for the other calls EBP stays a frame pointer
-    jne .call
-    mov ebp, [ebp + 32]
-.call:
+    cmove ebp, [ebp + 32]               ; no label, which gdb would take for a function
     int 0x80
     pop edi
     pop esi
