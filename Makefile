@@ -237,7 +237,7 @@ build/web/index.html: build/npm/installed build/quire.elf build/disk.img boot/ma
 
 # ---- The simulator, and unit tests ----
 
-SIM_C      := $(wildcard tools/sim/*.c) $(POLICY_C)
+SIM_C      := $(wildcard tools/sim/*.c tools/sim/*/*.c) $(POLICY_C)
 PORTABLE_C := $(filter-out tools/sim/main.c,$(SIM_C)) kernel/lib/format.c \
 	kernel/lib/bitmap.c kernel/option_parser.c kernel/elf.c kernel/fs/ext2/layout.c mm/space/region_tree.c
 PORTABLE_O := $(patsubst %,build/sanitized/%.o,$(PORTABLE_C))
@@ -301,7 +301,7 @@ dist: ## build/quire-VERSION.tar.gz, which builds without git
 
 # vmbench.c is the yardstick that Linux runs too, and is kept exactly as it was measured.
 C_FILES  := $(shell find kernel mm drivers user tools tests -name '*.[ch]' ! -name vmbench.c)
-HOST_C   := $(wildcard tools/sim/*.c tests/unit/*.c)
+HOST_C   := $(wildcard tools/sim/*.c tools/sim/*/*.c tests/unit/*.c)
 GUEST_C  := $(filter-out $(KERNEL_C) $(HOST_C),$(filter %.c,$(C_FILES)))
 SCRIPTS  := .ci/run boot/make-image user/libc/build-newlib tools/setup tools/quire-cc \
 	tools/compile-core tools/make-disk tools/install-quire tools/toolchain tools/web/make-site

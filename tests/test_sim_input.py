@@ -1,5 +1,7 @@
 """The same references, however they were typed or saved, are read the same."""
 import gzip
+import json
+import re
 from pathlib import Path
 
 import pytest
@@ -9,11 +11,12 @@ from test_sim import rows, sim
 PLAY = "--policy fifo --frames 2"
 
 
-def read(data, flags=""):
+def read(data, flags="", doubtful=False):
     """The references that the simulator finds in DATA, as in "7 0w 0x1f"."""
     data = data.encode() if isinstance(data, str) else data
-    steps = rows(f"{PLAY} --steps {flags}", stdin=data)
-    return " ".join(step["page"] + "w" * step["write"] for step in steps)
+    out, err = sim(f"--sample 1 --format json {flags}", stdin=data)
+    assert bool(err) == doubtful, err
+    return " ".join(step["page"] + "w" * step["write"] for step in json.loads(out))
 
 
 FORMS = [
@@ -26,12 +29,33 @@ FORMS = [
     ("Reference string\n7 0 1 2\n", "7 0 1 2"),
     ("0041f7a0 R\n13f5e2c0 W\n", "0x41f 0x13f5ew"),
     ("W 0x1000\nR 0xffffffffffffffff\n", "0x1w 0xfffffffffffff"),
-    ("1000 R\n2000 W\n", "0x1 0x2w"),
     ("deadbeef W\n", "0xdeadbw"),
     ("address,op\n0x1000,R\n0x2000,W\n", "0x1 0x2w"),
     ("# quire trace 1\n1 0804a000 R\n2 0804a000 W\n", "1:0x804a 2:0x804aw"),
     ("==12== Lackey, an example\nI  04001100,3\n L 1ffe0,8\n S 2ffc,8\n M 5000,4\n==12== \n",
      "0x4001 0x1f 0x2w 0x3w 0x5w"),
+    ("I 4000\nL 4008\nS 9000\nM 9010\n", "0x4 0x4 0x9w 0x9w"),
+    ("l 0x4000\ns 0x4008\n", "0x4 0x4w"),
+    ("2 408ed4\n0 10019d94\n1 10019d98\n", "0x408 0x10019 0x10019w"),
+    ("0x400500: W 0x7f1000\n0x400504: R 0x7f2008\n#eof\n", "0x7f1w 0x7f2"),
+    ("1 2 2 -1\n", "1 2 2"),
+    ("7.0\n8.00\n1.024E+03\n-1\n", "7 8 1024"),
+    ("Reference string\nSecond try\n0x1000 W\n", "0x1w"),
+    ("Page trace\n41f7a0 W\n", "0x41fw"),
+    # Tables.
+    ("Week 9 trace\n\naddress,op\n0x41f7a0,R\n0x41f7a8,W\n", "0x41f 0x41fw"),
+    ("Pages, 2024\nFrames,3\ntime,page\n0,5\n1,7\n-1\n", "5 7"),
+    ("sep=;\ntime;address;op;note\n1;0x41f7a0;R;a, b\n2;0x52f7a0;W;\n", "0x41f 0x52fw"),
+    ('note,Page No.,dirty\n"a, ""b""\n3,4",5,TRUE\n,"1,024",0\n', "5w 1024"),
+    ("Ref #;PID;Virtual Page;R/W\n1;P2;7,0;write\n2;P3;7;read\n", "2:7w 3:7"),
+    ("process\tpage\nshell\tA\nsort\tA\nshell\tB\n", "1:A 2:A 1:B"),
+    ("time  Virtual Address  Access Type\n0  41f7a0  W\n1  52f7a0  R\n", "0x41fw 0x52f"),
+    ("# time page\n0 5\n1 7\n", "5 7"),
+    ("#,page,type\n1,5,heap\n2,7,stack\n", "5 7"),
+    ("address,page,offset\n8195,2,3\n", "2"),
+    ("Address (decimal)\n8195\n", "2"),
+    ("address\n41f7a0\n", "0x41f"),
+    ("page,op\n7,R\npage,op\n8,W\n", "7 8w"),
 ]
 
 SAVINGS = {
@@ -58,20 +82,100 @@ def test_forms(text, expected):
         assert read(save(text)) == expected, name
 
 
-@pytest.mark.parametrize("text, line, form, expected", [
-    ("3 W\n4 R\n", 1, "pages", "3w 4"),
-    ("3 W\n4 R\n", 1, "addresses", "0x0w 0x0"),
-    ("1 2\n3 A\n", 2, "pages", "1 2 3 A"),
-    ("0x1000\n0x2000\n", 1, "addresses", "0x1 0x2"),
-    ("1000 W\n2000\n", 2, "addresses", "0x1w 0x2"),
-    ("pages\nA B\n", 1, "pages", "A B"),
-    ("time,page\n0,5\n1,7\n", 1, "pages", "0 5 1 7"),
-    ("7\n1,024\n", 2, "pages", "7 1 24"),
+# The text, whether it is read without flags, and each of the message's hints with what it gives.
+HINTS = [
+    ("3 W\n4 R\n", False, {"--input pages": "3w 4", "--input addresses": "0x0w 0x0"}),
+    ("A W\nB R\n", False, {"--columns page,access": "Aw B", "--input addresses": "0x0w 0x0"}),
+    ("1 3 W\n2 4 R\n", False, {"--columns pid,page,access": "1:3w 2:4",
+                               "--input quire": "1:0x0w 2:0x0"}),
+    ("1 2\n3 4 A\n", False, {"--input pages": "1 2 3 4 A",
+                             "--input addresses": "0x0 0x0 0x0 0x0 0x0"}),
+    ("1 A\n2 B\n3 A\n", False, {"--columns -,page": "A B A"}),
+    ("0x1000\n0x2000\n", False, {"--input addresses": "0x1 0x2", "--base 16": "0x1000 0x2000"}),
+    ("1000 W\n2000\n", False, {"--input addresses": "0x1w 0x2", "--input pages": "1000w 2000"}),
+    ("pages\nA B\n", False, {"--input pages": "A B"}),
+    ("7\n1,024\n", False, {"--input pages": "7 1 24"}),
+    ("when,what\n0,5\n1,7\n2,5\n", False, {"--columns -,page": "5 7 5", "--input pages": "0 5 1 7 2 5"}),
+    ("5 408ed4\n6 408ed8\n", False, {"--columns pid,address": "5:0x408 6:0x408"}),
+    ("41f7a0 R 4\n52f7a0 W 8\n", False, {"--columns address,access,-": "0x41f 0x52fw"}),
+    ("0x4005 W 0x7f1000\n0x4009 R 0x7f2000\n", False,
+     {"--columns -,access,address": "0x7f1w 0x7f2"}),
+    ("1,5,first\n1,6,second\n", False, {"--columns pid,page,-": "5 6"}),
+    ("3\npage,op\n7,W\n", False, {"--skip 1": "7w"}),
+    ("70120304230321201701", False, {"--input digits": " ".join("70120304230321201701")}),
+    ("page\n" + "1\n" * 20_000 + "1f\n", False,
+     {"--base 16": "0x1 " * 20_000 + "0x1f"}),
+    ("0172", True, {"--input digits": "0 1 7 2", "--input pages": "172"}),
+    ("1 8192 R\n1 4095 W\n", True, {"--base 10": "2 0w", "--base 16": "0x8 0x4w"}),
+    ("time,address\n1,8192\n", True, {"--base 10": "2", "--base 16": "0x8"}),
+    ("0 361\n0 362\n1 361\n", True, {"--columns pid,page": "0:361 0:362 1:361",
+                                     "--input pages": "0 361 0 362 1 361"}),
+    ("11,1\n12,0\n", True, {"--columns page,access": "11w 12", "--input pages": "11 1 12 0"}),
+    ("10 1 7 0\n20 2 5 1\n30 1 7 1\n", True, {"--columns -,pid,page,access": "1:7 2:5w 1:7w",
+                                              "--input pages": "10 1 7 0 20 2 5 1 30 1 7 1"}),
+    ("G R\nH W\n", True, {"--columns page,access": "G Hw", "--input pages": "G R H W"}),
+    ("1 a000 R\n2 a000 R\n3 b000 W\n", True, {"--columns -,address,access": "0xa 0xa 0xbw",
+                                              "--input quire": "1:0xa 2:0xa 3:0xbw"}),
+    ("1 a000\n2 a000\n", True, {"--columns pid,address": "1:0xa 2:0xa",
+                                "--input dinero": "0xaw 0xa"}),
+    ("Week 9 trace\n7 0 1\n", True, {"--skip 1": "7 0 1"}),
+]
+
+
+@pytest.mark.parametrize("text, is_read, outcomes", HINTS, ids=[case[0][:30] for case in HINTS])
+def test_every_hint_leads_to_its_answer(text, is_read, outcomes):
+    _, err = sim(PLAY, stdin=text.encode(), status=0 if is_read else 1)
+    assert re.match(r"quire sim: standard input: line \d+: .*\n$", err)
+    assert {hint: read(text, hint) for hint in re.findall(r"--\w+ [\w,-]*[\w-]", err)} == outcomes
+
+
+def test_a_hint_knows_that_a_page_size_means_addresses():
+    text = b"1 1024\n1 1535\n"
+    _, err = sim(f"{PLAY} --page-size 512", stdin=text)
+    assert read(text, "--page-size 512 " + re.search(r"--columns.*?(?=;)", err)[0]) == "2 2"
+
+
+@pytest.mark.parametrize("text, cause, expected", [
+    ("page\n7\n#REF!\n8\n", "line 3: '#REF!'", "7 8"),
+    ("7,#N/A,8\n", "line 1: '#N/A'", "7 8"),
+    ("a000,R\n#VALUE!,W\n", "line 2: '#VALUE!'", "0xa"),
+    ("time,page\n1,7\n2,\nTotal,7\n", "line 3: '2,'", "7"),
+    ("time,page\n1,7\nTotal,7\n", "line 3: 'Total,7'", "7"),
+    ("page,op\n7,#REF!\n", "line 2: '7,#REF!'", "7"),
+    ("time,page\n1,7\n2,1,024\n", "line 3: '024'", "7 1"),
+    ("page\n1.23E+05\n", "rounded", "123000"),
 ])
-def test_ambiguity_is_reported_and_can_be_settled(text, line, form, expected):
-    _, err = sim(PLAY, stdin=text.encode(), status=1)
-    assert f"line {line}:" in err and f"--input {form}" in err
-    assert read(text, f"--input {form}") == expected
+def test_damage_is_pointed_out(text, cause, expected):
+    assert cause in sim(PLAY, stdin=text.encode())[1]
+    assert read(text, doubtful=True) == expected
+
+
+@pytest.mark.parametrize("text, flags, expected", [
+    ("3\n7\n8\n", "--skip 1", "7 8"),
+    ("0172" * 20 + " -1", "--input digits", " ".join("0172" * 20)),
+    ("Lab 3\nwho;what\n1;7\n2;8\n", "--columns pid,page", "1:7 2:8"),
+    ("1 8192 R\n", "--columns=-,address,access --base 10", "2"),
+    ("100 R\n250 W\n", "--base 10 --page-size 100", "1 2w"),
+    ("time,address\n0,8192\n", "--input decimal", "2"),
+    ("0 1000 4\n4 0\n3 2000\nw 3000 4\n", "--input dinero", "0x1 0x2 0x3w"),
+    ("400500: R 7000 8\n", "--input pin", "0x7"),
+])
+def test_flags(text, flags, expected):
+    assert read(text, flags) == expected
+
+
+def test_a_long_table_crosses_buffers():
+    lines = (f'{n},"note, {"x" * (n % 50)}",{n % 97}\r\n' for n in range(9000))
+    assert read("time,note,page\r\n" + "".join(lines)) == " ".join(str(n % 97) for n in range(9000))
+
+
+def test_one_line_says_how_the_input_was_understood():
+    trace = b"pid,address\n1,0x1000\n1,0x1004\n2,0x1000\n"
+    for command in (PLAY, "--tlb 2", "--working-set 2", "--page-table flat", "--sample 1"):
+        assert sim(command, stdin=trace)[0].splitlines()[-1] == (
+            "Read as hex addresses in column 2 of a table, processes in column 1: "
+            "3 references, 2 distinct pages of 4096 bytes, 2 processes.")
+        assert "Read as" not in "".join(sim(f"{command} --format csv", stdin=trace))
 
 
 def test_decimal_addresses():
@@ -81,6 +185,13 @@ def test_decimal_addresses():
 @pytest.mark.parametrize("data, message", [
     (b"", "no references"),
     (b"1\r\n2\r\n\r\n3x\r\n", "line 4: '3x'"),
+    (b"1 -1 2", "line 1: '-1' ends a trace"),
+    (b"page\n", "no references follow"),
+    (b"7\n1.000\n", "line 2: '1.000' is ambiguous"),
+    (b"time,page\n1,7\n2,x7\n", "line 3: 'x7' in column 2"),
+    (b"page,op\n7,R\n8,Q\n", "line 3: 'Q' in column 2 is not an access"),
+    (b'page,note\n7,a\n8,"b\n9,c\n', "line 3: '8,\"b 9,c ' opens a quote"),
+    (b"page,note\n7,a\n8," + b"x" * 40_000, "starts a row of more than"),
     (b"1 -2", "line 1: '-2'"),
     (b"1 2 foo\n3\n", "line 1: 'foo'"),
     (b"refs: 1 2\n3\n", "line 1: 'refs:'"),

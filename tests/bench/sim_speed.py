@@ -27,6 +27,7 @@ FORMS = {
     "pages": lambda rng: f"{skewed_page(rng)}\n",
     "addresses": lambda rng: f"{skewed_page(rng) << 12 | rng.randrange(4096):08x} "
                              f"{rng.choice('RRRW')}\n",
+    "table": lambda rng: f"{rng.randrange(10**6)},{skewed_page(rng)},{rng.choice('RRRW')}\n",
 }
 
 
@@ -47,6 +48,7 @@ def main():
     for form, make_line in FORMS.items():
         rng = random.Random(1)
         with tempfile.NamedTemporaryFile("w") as trace:
+            trace.write("time,page,op\n" if form == "table" else "")
             trace.write("".join(make_line(rng) for _ in range(DISTINCT_LINES)) * COPIES)
             trace.flush()
             for policy in sys.argv[1:] or ("fifo", "lru", "clock"):

@@ -11,9 +11,9 @@
 #include <cmocka.h>
 #undef fail /* support.h has a function of this name */
 
-#include "tools/sim/lexer.h"
+#include "tools/sim/input/lexer.h"
+#include "tools/sim/input/trace.h"
 #include "tools/sim/support.h"
-#include "tools/sim/trace.h"
 
 struct outcome {
     uint64_t count, checksum;
@@ -24,12 +24,17 @@ static struct outcome read_all(const char *bytes, size_t length, enum form form)
 {
     char *exact = memcpy(allocate(length, 1), bytes, length); /* an overrun is caught */
     struct source *source = source_from_memory(exact, length);
-    struct trace *trace = trace_open(source, form, 4096);
+    struct reading reading = {.form = form, .page_size = 4096};
+    if (form == FORM_TABLE)
+        reading = (struct reading){.columns = {3, {COLUMN_PID, COLUMN_ADDRESS}}, .page_size = 4096};
+    struct trace *trace = trace_open(source, &reading);
     struct outcome outcome = {0};
     for (struct reference reference; trace_next(trace, &reference); outcome.count++)
         outcome.checksum = 31 * outcome.checksum + 2 * reference.page + reference.write;
     if (trace_error(trace))
         snprintf(outcome.error, sizeof outcome.error, "%s", trace_error(trace));
+    for (int i = 0; trace_doubt(trace, i); i++)
+        assert_null(strpbrk(trace_doubt(trace, i), "\r\n\033"));
     trace_close(trace);
     source_close(source);
     free(exact);
@@ -75,8 +80,12 @@ static size_t mangle(char *text, unsigned *seed)
         "# quire trace 1\n1 0804a000 R\n2 bffff000 W\n",
         "==1== Lackey\nI  04001100,3\n M ffffffffffffffff,4096\nSB 1000\n",
         "\ufeff1\u00a02\n",
+        "sep=;\nWeek 9\n\npid;note;page;op\nP1;\"a;\n\"\"b\";\"1,024\";R\n2;;#REF!;W\n2;;7,0\n-1\n",
+        "# time address\n1 0x1000\n2 0x2000\n",
+        "2 408ed4\n0 10019d94\n",
+        "0x400500: W 0x7f1000\n#eof\n",
     };
-    static const char likely[] = "0123456789afxRWrwILSM ,;\t\r\n#=-\xff\xfe\xc2\xe2";
+    static const char likely[] = "0123456789afxRWrwILSM ,;\t\r\n#=-\".|\xff\xfe\xc2\xe2";
     const char *sample = samples[rand_r(seed) % LENGTH(samples)];
     size_t length = strlen(sample);
     memcpy(text, sample, length + 1);
@@ -107,7 +116,8 @@ static void test_mangled_input_gives_references_or_one_line(void **state)
     for (long round = 0; round < rounds; round++) {
         char text[MANGLED_MAX];
         size_t length = mangle(text, &seed);
-        struct outcome outcome = read_all(text, length, round % 2 ? FORM_AUTO : round / 2 % FORMS);
+        struct outcome outcome =
+            read_all(text, length, round % 2 ? FORM_AUTO : round / 2 % (FORM_TABLE + 1));
         assert_true(outcome.count > 0 || outcome.error[0]);
         assert_null(strpbrk(outcome.error, "\r\n\033"));
         accepted += !outcome.error[0];

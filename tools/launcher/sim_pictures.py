@@ -17,7 +17,7 @@ STATUS_USAGE = 2  # as the simulator's own
 BARE_FLAGS = ("--steps", "--no-steps")
 LOOKS = (*BARE_FLAGS, "--format", "--memory-time", "--fault-time")
 RUNS = ("--policy", "--frames")
-INPUT = ("--refs", "--input", "--page-size")
+INPUT = ("--refs", "--input", "--columns", "--base", "--skip", "--page-size")
 OUTPUT = ("--html", "--plot")
 
 

@@ -13,6 +13,7 @@
 
 const char *const switch_names[] = {"flush", "tag", "all", NULL};
 const char *const page_table_names[] = {"flat", "two-level", "inverted", "all", NULL};
+static const char *const base_names[] = {"10", "16", NULL};
 static const char *const format_names[] = {"table", "csv", "json", NULL};
 
 enum { DEFAULT_PAGE_SIZE = 4096, TLB_ENTRIES_MAX = 1 << 20 };
@@ -30,10 +31,13 @@ enum flag {
     SWITCH,
     PAGE_TABLE,
     SPLIT,
+    COLUMNS,
     WORKING_SET,
     FORMAT,
     REFS,
     INPUT,
+    BASE,
+    SKIP,
     PAGE_SIZE,
     ADDRESS_BITS,
     ENTRY_SIZE,
@@ -65,6 +69,9 @@ static const char *const flag_names[FLAGS + 1] = {
     [FORMAT] = "--format",
     [REFS] = "--refs",
     [INPUT] = "--input",
+    [COLUMNS] = "--columns",
+    [BASE] = "--base",
+    [SKIP] = "--skip",
     [PAGE_SIZE] = "--page-size",
     [ADDRESS_BITS] = "--address-bits",
     [ENTRY_SIZE] = "--entry-size",
@@ -82,7 +89,7 @@ static const char *const flag_names[FLAGS + 1] = {
 #define BIT(n) (1U << (n))
 
 enum {
-    TRACE_FLAGS = BIT(REFS) | BIT(INPUT) | BIT(PAGE_SIZE),
+    TRACE_FLAGS = BIT(REFS) | BIT(INPUT) | BIT(COLUMNS) | BIT(BASE) | BIT(SKIP) | BIT(PAGE_SIZE),
     LAYOUT_FLAGS = BIT(PAGE_TABLE) | BIT(PAGE_SIZE) | BIT(ADDRESS_BITS) | BIT(ENTRY_SIZE),
     TLB_TIME_FLAGS = BIT(MEMORY_TIME) | BIT(TLB_TIME) | BIT(LEVELS),
 };
@@ -143,6 +150,39 @@ static void add_ways(struct options *options, const char *text)
         numbers_append(&options->tlb_ways, 1);
 }
 
+static bool has_column(const struct columns *columns, enum column kind)
+{
+    for (int i = 0; i < columns->count; i++)
+        if (columns->kinds[i] == kind)
+            return true;
+    return false;
+}
+
+static void add_column(struct columns *columns, const char *text)
+{
+    enum column kind = value_choice("column", text, column_names);
+    if (kind != COLUMN_OTHER && has_column(columns, kind))
+        refuse("--columns names %s twice; - passes a column over", column_names[kind]);
+    if (columns->count == COLUMNS_MAX)
+        refuse("--columns names more than %d columns", COLUMNS_MAX);
+    columns->kinds[columns->count++] = kind;
+}
+
+static void check_reading(const struct reading *reading)
+{
+    const struct columns *columns = &reading->columns;
+    enum form form = reading->form;
+    if (columns->count > 0 &&
+        has_column(columns, COLUMN_PAGE) == has_column(columns, COLUMN_ADDRESS))
+        refuse("--columns needs either page or address, as in --columns pid,address,access");
+    if (columns->count > 0 && form != FORM_AUTO)
+        refuse(
+            "give either --columns or --input; with --columns, --base 10 reads decimal addresses");
+    if (reading->base == (form == FORM_PIN ? 10 : 16) &&
+        (form == FORM_PIN || form == FORM_DECIMAL || form == FORM_DIGITS))
+        refuse("--base %d does not go with --input %s", reading->base, form_names[form]);
+}
+
 /* TEXT is FLAG's value, or one item of its list. */
 static void apply(struct options *options, enum flag flag, const char *text)
 {
@@ -179,11 +219,20 @@ static void apply(struct options *options, enum flag flag, const char *text)
         options->refs = text;
         break;
     case INPUT:
-        options->form = value_choice("form of input", text, form_names);
+        options->reading.form = value_choice("form of input", text, form_names);
+        break;
+    case COLUMNS:
+        add_column(&options->reading.columns, text);
+        break;
+    case BASE:
+        options->reading.base = value_choice("base", text, base_names) == 0 ? 10 : 16;
+        break;
+    case SKIP:
+        options->reading.skip = value_number(name, text, 0, UINT32_MAX);
         break;
     case PAGE_SIZE:
-        options->page_size = value_size(name, text);
-        options->page_size_given = true;
+        options->reading.page_size = value_size(name, text);
+        options->reading.page_size_given = true;
         break;
     case ADDRESS_BITS:
         options->address_bits = value_number(name, text, 1, 64);
@@ -373,7 +422,7 @@ static void set_path(struct options *options, const char *word)
 void options_read(struct options *options, int argc, char **argv)
 {
     *options = (struct options){
-        .page_size = DEFAULT_PAGE_SIZE,
+        .reading.page_size = DEFAULT_PAGE_SIZE,
         .seed = 1,
         .levels = 1,
         .memory_time = -1,
@@ -398,6 +447,7 @@ void options_read(struct options *options, int argc, char **argv)
     if (options->path && options->refs)
         refuse("give either a file or --refs, not both");
 
+    check_reading(&options->reading);
     choose_command(options, given);
     if (options->command == command_replace && options->policy_count == 0)
         add_policy(options, "all");

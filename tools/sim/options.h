@@ -2,8 +2,8 @@
 #pragma once
 
 #include "mm/policy.h"
+#include "tools/sim/input/trace.h"
 #include "tools/sim/report.h"
-#include "tools/sim/trace.h"
 #include "tools/sim/values.h"
 
 enum { POLICIES_MAX = 64, SETTINGS_MAX = 64, FRAMES_MAX = 1 << 24, FULLY_ASSOCIATIVE = 0 };
@@ -25,9 +25,7 @@ struct options {
     enum format format;
 
     const char *path, *refs;
-    enum form form;
-    uint64_t page_size;
-    bool page_size_given;
+    struct reading reading;
 
     const struct policy *policies[POLICIES_MAX];
     size_t policy_count;

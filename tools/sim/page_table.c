@@ -28,8 +28,8 @@ static int bits_in(uint64_t value)
 /* A second-level table fills one page, unless the address is too short for that. */
 static struct layout choose_layout(const struct options *options, uint64_t highest_page)
 {
-    int offset_bits = bits_in(options->page_size - 1);
-    if (options->page_size != 1ULL << offset_bits)
+    int offset_bits = bits_in(options->reading.page_size - 1);
+    if (options->reading.page_size != 1ULL << offset_bits)
         refuse("a page table needs a --page-size that is a power of two");
     int needed = offset_bits + (highest_page > 0 ? bits_in(highest_page) : 1);
 
@@ -44,7 +44,7 @@ static struct layout choose_layout(const struct options *options, uint64_t highe
         layout.entry_size = layout.address_bits <= 32 ? 4 : 8;
 
     int page_bits = layout.address_bits - offset_bits;
-    layout.table_bits = bits_in(options->page_size / layout.entry_size) - 1;
+    layout.table_bits = bits_in(options->reading.page_size / layout.entry_size) - 1;
     if (layout.table_bits < 1 || layout.table_bits >= page_bits)
         layout.table_bits = page_bits / 2;
     layout.directory_bits = page_bits - layout.table_bits;
@@ -62,18 +62,18 @@ void command_split(const struct options *options)
         highest = addresses->values[i] > highest ? addresses->values[i] : highest;
     struct layout layout = {0};
     if (two_level || options->address_bits > 0)
-        layout = choose_layout(options, highest / options->page_size);
+        layout = choose_layout(options, highest / options->reading.page_size);
 
     struct report report = {.format = options->format};
     for (size_t i = 0; i < addresses->count; i++) {
-        uint64_t address = addresses->values[i], page = address / options->page_size;
+        uint64_t address = addresses->values[i], page = address / options->reading.page_size;
         report_count(&report, "address", address);
         report_count(&report, "page", page);
         if (two_level) {
             report_count(&report, "directory", page >> layout.table_bits);
             report_count(&report, "table", page & ((1ULL << layout.table_bits) - 1));
         }
-        report_count(&report, "offset", address % options->page_size);
+        report_count(&report, "offset", address % options->reading.page_size);
         report_end_row(&report);
     }
     report_print(&report);
@@ -195,5 +195,6 @@ void command_page_tables(const struct options *options)
     memory_destroy(inverted.memory);
     free(inverted.anchors);
     free(inverted.links);
+    stream_summarize(stream);
     stream_close(stream);
 }

@@ -190,5 +190,6 @@ void command_replace(const struct options *options)
         memory_destroy(experiment.runs[i]);
     free(experiment.runs);
     free(experiment.kept);
+    stream_summarize(experiment.stream);
     stream_close(experiment.stream);
 }

@@ -35,12 +35,27 @@ struct stream *stream_open(const struct options *options)
     struct stream *stream = allocate(1, sizeof *stream);
     stream->options = options;
     stream->source = open_source(options);
-    stream->trace = trace_open(stream->source, options->form, options->page_size);
-    if (options->page_size_given && trace_form(stream->trace) == FORM_PAGES &&
-        options->page_tables == 0 && options->tlb_entries.count == 0)
-        remark("--page-size changes nothing, as the trace holds page numbers; if they are "
-               "addresses, use --input decimal");
+    stream->trace = trace_open(stream->source, &options->reading);
     return stream;
+}
+
+static const char *plural(uint64_t count, const char *ending)
+{
+    return count == 1 ? "" : ending;
+}
+
+void stream_summarize(const struct stream *stream)
+{
+    if (stream->options->format != FORMAT_TABLE)
+        return;
+    char form[MESSAGE_SIZE];
+    trace_describe(stream->trace, form);
+    size_t pages = stream->pages.count, processes = stream->processes.count;
+    printf("\nRead as %s: %" PRIu64 " reference%s, %zu distinct page%s", form, stream->references,
+           plural(stream->references, "s"), pages, plural(pages, "s"));
+    if (trace_has_addresses(stream->trace))
+        printf(" of %" PRIu64 " bytes", stream->options->reading.page_size);
+    printf(", %zu process%s.\n", processes, plural(processes, "es"));
 }
 
 void stream_close(struct stream *stream)
@@ -52,11 +67,28 @@ void stream_close(struct stream *stream)
     free(stream);
 }
 
+static void remark_on_doubts(const struct stream *stream)
+{
+    const struct options *options = stream->options;
+    const struct trace *trace = stream->trace;
+    for (int i = 0; trace_doubt(trace, i); i++)
+        remark("%s: %s", input_name(options), trace_doubt(trace, i));
+    bool size_is_used =
+        trace_has_addresses(trace) || options->page_tables || options->tlb_entries.count > 0;
+    if (options->reading.page_size_given && !size_is_used && !trace_doubt(trace, 0))
+        remark("--page-size changes nothing, as the trace holds page numbers; %s",
+               trace_form(trace) == FORM_TABLE ? "--columns can name a column of addresses"
+               : trace_base(trace) == 16       ? "if they are addresses, use --input addresses"
+                                               : "if they are addresses, use --input decimal");
+}
+
 bool stream_next(struct stream *stream)
 {
     struct reference reference;
     uint32_t pid = 0, process = 0;
     size_t length = 0;
+    if (stream->has_ended)
+        return false;
     for (; length < STREAM_BLOCK && trace_next(stream->trace, &reference); length++) {
         if (length == 0 || reference.pid != pid) {
             pid = reference.pid;
@@ -69,6 +101,9 @@ bool stream_next(struct stream *stream)
     }
     if (trace_error(stream->trace))
         fail("%s: %s", input_name(stream->options), trace_error(stream->trace));
+    stream->has_ended = length < STREAM_BLOCK;
+    if (stream->has_ended)
+        remark_on_doubts(stream);
     stream->length = length;
     stream->references += length;
     stream_show_progress(stream);
@@ -83,12 +118,11 @@ void stream_show_progress(const struct stream *stream)
 void stream_label(const struct stream *stream, uint32_t page, char label[PAGE_LABEL_SIZE])
 {
     struct name name = stream->pages.all[page];
-    enum form form = trace_form(stream->trace);
     if (stream->processes.count > 1)
         label += sprintf(label, "%" PRIu64 ":", stream->processes.all[name.process].number);
     if (name.letter)
         sprintf(label, "%c", 'A' + (int)name.number);
-    else if (form == FORM_PAGES || form == FORM_DECIMAL)
+    else if (trace_base(stream->trace) == 10)
         sprintf(label, "%" PRIu64, name.number);
     else
         sprintf(label, "0x%" PRIx64, name.number);

@@ -18,6 +18,7 @@ struct stream {
     struct access block[STREAM_BLOCK];
     size_t length;       /* of the block */
     uint64_t references; /* so far, the block's included */
+    bool has_ended;
     struct names pages, processes;
 
     const struct options *options;
@@ -26,6 +27,10 @@ struct stream {
 };
 
 struct stream *stream_open(const struct options *options);
+
+/* Below a table of results, prints the line that says how the trace was understood. */
+void stream_summarize(const struct stream *stream);
+
 void stream_close(struct stream *stream);
 
 /* Reads the next block.  False at the end; bad input ends the program. */

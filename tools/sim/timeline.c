@@ -75,5 +75,6 @@ void command_sample(const struct options *options)
             if (time == chosen_in(time / options->sample, options->sample))
                 add_reference(stream, &stream->block[i], time, &report);
     report_print(&report);
+    stream_summarize(stream);
     stream_close(stream);
 }

@@ -84,7 +84,7 @@ static void tlb_report(const struct tlb *tlb, const struct stream *stream, struc
     report_count(report, "entries", tlb->entries);
     report_count(report, "ways", tlb->ways);
     report_text(report, "switch", switch_names[tlb->on_switch]);
-    report_count(report, "reach_bytes", tlb->entries * options->page_size);
+    report_count(report, "reach_bytes", tlb->entries * options->reading.page_size);
     report_count(report, "references", stream->references);
     report_count(report, "misses", tlb->misses);
     report_count(report, "flushes", tlb->flushes);
@@ -119,5 +119,6 @@ void command_tlb(const struct options *options)
     }
     report_print(&report);
     free(tlbs);
+    stream_summarize(stream);
     stream_close(stream);
 }

@@ -106,5 +106,6 @@ void command_working_set(const struct options *options)
     }
     report_print(&report);
     free(all);
+    stream_summarize(stream);
     stream_close(stream);
 }

@@ -1,5 +1,5 @@
 /* Decompression and decoding: see source.h. */
-#include "tools/sim/source.h"
+#include "tools/sim/input/source.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -8,7 +8,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "tools/sim/source.h"
+#include "tools/sim/input/source.h"
+#include "tools/sim/input/words.h"
 
 enum { WORD_MAX = 39, LOOKAHEAD = 8, LEXER_BUFFER = 1 << 16 };
 
@@ -24,14 +25,35 @@ struct lexer {
     char *next, *end; /* the unread part of the buffer; *end is NUL */
     bool drained;     /* the source has no more */
     uint64_t line;
-    char first_comment[WORD_MAX + 1]; /* without its `#` */
-    struct word ahead[LOOKAHEAD];     /* a ring */
-    unsigned taken, scanned;          /* counts of words */
-    char buffer[LEXER_BUFFER + 1];
+    bool by_character;            /* each digit is a word */
+    struct word error_cell;       /* the first that was taken for a comment, such as #REF! */
+    struct word ahead[LOOKAHEAD]; /* a ring */
+    unsigned taken, scanned;      /* counts of words */
+    char buffer[LEXER_BUFFER + WORD_MAX + 1]; /* with room to copy a whole word from its end */
 };
 
 /* LEXER must be zeroed. */
 void lexer_start(struct lexer *lexer, struct source *source);
+
+/* ---- Whole lines, for use before any word has been peeked at ---- */
+
+/* Makes BYTES ready at lexer->next, or all that remain.  False if none do. */
+bool lexer_fill(struct lexer *lexer, int bytes);
+
+/* False at the end of the text. */
+bool lexer_skip_line(struct lexer *lexer);
+
+/* ---- Characters ---- */
+
+/* It has no meaning of its own, and is sure to be part of a word. */
+bool is_plain(char c);
+
+/* The length of the space, delimiter, quote or bracket at TEXT, or 0. */
+int separator_length(const char *text);
+
+/* ---- Words ---- */
+
+struct word word_from(struct span span, uint64_t line);
 
 /* Scans one more word into the ring. */
 void lexer_scan(struct lexer *lexer);
