@@ -148,15 +148,19 @@ build/debug/quire.elf: $(DEBUG_O) linker.ld mm/policy
 
 HEADERS   := $(wildcard kernel/abi/*.h user/libc/base/*/*.h user/libc/include/*.h \
 	user/libc/include/*/*.h)
-LIBC_C    := $(wildcard user/libc/*.c)
-LIBC_O    := $(patsubst %,build/guest/%.o,$(LIBC_C) user/libc/syscall.asm)
+LIBC_C    := $(wildcard user/libc/*.c user/libc/threads/*.c)
+LIBC_O    := $(patsubst %,build/guest/%.o,$(LIBC_C) user/libc/syscall.asm \
+	user/libc/threads/entry.asm)
 SYSROOT   := build/sysroot/lib/libquire.a build/sysroot/lib/start.o build/sysroot/quire.specs
 GUEST_CC  := tools/quire-cc
-GUEST_FLAGS := $(COMMON) -fno-omit-frame-pointer -ffunction-sections -fdata-sections
+GUEST_FLAGS := $(COMMON) -fno-omit-frame-pointer -ffunction-sections -fdata-sections \
+	-DQUIRE_VERSION=\"$(VERSION)\"
 
 build/sysroot/newlib/lib/libc.a: user/libc/build-newlib $(wildcard user/libc/base/*/*.h) \
-		kernel/abi/errno.h kernel/abi/fcntl.h kernel/abi/signal.h
+		kernel/abi/errno.h kernel/abi/fcntl.h kernel/abi/signal.h \
+		user/libc/withdraw user/libc/withdrawn
 	user/libc/build-newlib build/sysroot/newlib
+	user/libc/withdraw build/sysroot/newlib
 
 build/sysroot/quire.specs: user/libc/quire.specs $(HEADERS) build/sysroot/newlib/lib/libc.a
 	$(call step,COPY)
@@ -164,7 +168,7 @@ build/sysroot/quire.specs: user/libc/quire.specs $(HEADERS) build/sysroot/newlib
 	mkdir -p $(@D)/include/kernel $(@D)/lib
 	cp -r user/libc/base/* user/libc/include/* $(@D)/include
 	cp -r kernel/abi $(@D)/include/kernel
-	echo '!<arch>' > $(@D)/lib/librt.a
+	echo '!<arch>' | tee $(@D)/lib/librt.a > $(@D)/lib/libpthread.a
 	cp $< $@
 
 build/guest/%.c.o: %.c build/sysroot/quire.specs
@@ -178,10 +182,16 @@ build/guest/%.asm.o: %.asm
 build/sysroot/lib/start.o: build/guest/user/libc/start.asm.o build/sysroot/quire.specs
 	cp $< $@
 
-build/sysroot/lib/libquire.a: $(LIBC_O)
+# What each part defines is made weak, so that a program may have a getline() or an error() of its own.
+build/guest/%.weak.o: build/guest/%.o
+	$(CROSS)objcopy $$($(CROSS)nm -g --defined-only $< | sed 's/.* /-W /') $< $@
+
+build/sysroot/lib/libquire.a: $(LIBC_O:.o=.weak.o)
 	$(call step,AR)
 	rm -f $@
 	$(CROSS)ar rcs $@ $^
+
+build/guest/user/libc/system.c.o: tools/launcher/__init__.py
 
 # ---- The guest's programs and disk ----
 
@@ -304,7 +314,8 @@ C_FILES  := $(shell find kernel mm drivers user tools tests -name '*.[ch]' ! -na
 HOST_C   := $(wildcard tools/sim/*.c tools/sim/*/*.c tests/unit/*.c)
 GUEST_C  := $(filter-out $(KERNEL_C) $(HOST_C),$(filter %.c,$(C_FILES)))
 SCRIPTS  := .ci/run boot/make-image user/libc/build-newlib tools/setup tools/quire-cc \
-	tools/compile-core tools/make-disk tools/install-quire tools/toolchain tools/web/make-site
+	tools/compile-core tools/make-disk tools/install-quire tools/toolchain tools/web/make-site \
+	user/libc/withdraw
 TIDY     := xargs -P $(JOBS) -I {} clang-tidy --quiet {} -- -fno-caret-diagnostics
 
 # How clang, in a linter or in an editor, is to read each kind of file.

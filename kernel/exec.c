@@ -35,7 +35,7 @@ static int open_program(const char *path, struct program *program)
     program->object = program->node->object;
     if (!program->object || !(program->node->mode & 0111))
         return -EACCES;
-    if (program->node->writers > 0)
+    if (node_has_writers(program->node))
         return -ETXTBSY;
     program->head_size = min(object_size(program->object), HEAD_SIZE);
     program->head[program->head_size] = '\0';
@@ -164,6 +164,8 @@ static int load(const char *path, struct program *program, const struct argument
         return -ENOEXEC;
     struct addrspace *space = addrspace_create();
     int error = space ? lay_out(space, program->object, &image, arguments) : -ENOMEM;
+    if (!error && node_has_writers(program->node)) /* again, after those sleeps */
+        error = -ETXTBSY;
     if (!error && !thread_outlive_others())
         error = -EINTR;
     if (error) {

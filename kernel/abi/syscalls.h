@@ -69,6 +69,9 @@
     X(64, fcntl, (int fd, int command, int argument))                                              \
     X(65, terminal, (int fd, user_ptr settings, user_ptr old))                                     \
     X(66, fchmod, (int fd, uint32_t mode))                                                         \
+    X(67, futime, (int fd, uint32_t accessed, uint32_t modified))                                  \
+    X(68, fadvise, (int fd, int offset, int length, int advice))                                   \
+    X(69, fallocate, (int fd, int offset, int length))                                             \
     X(70, stat, (user_ptr path, user_ptr status, int follow))                                      \
     X(71, mkdir, (user_ptr path, uint32_t mode))                                                   \
     X(72, rmdir, (user_ptr path))                                                                  \
@@ -79,6 +82,9 @@
     X(77, readlink, (user_ptr path, user_ptr buffer, int size))                                    \
     X(78, chdir, (user_ptr path))                                                                  \
     X(79, umask, (uint32_t mask))                                                                  \
+    X(80, utime, (user_ptr path, uint32_t accessed, uint32_t modified, int follow))                \
+    X(81, chmod, (user_ptr path, uint32_t mode, int follow))                                       \
+    X(82, truncate, (user_ptr path, int size))                                                     \
     X(90, mremap, (user_ptr start, uint32_t size, uint32_t new_size, int flags, user_ptr target))  \
     X(100, thread_create, (user_ptr entry, user_ptr stack_top, user_ptr tls_base, user_ptr alive)) \
     X(101, thread_exit, (void))                                                                    \

@@ -1,5 +1,7 @@
 #include "kernel/fs/descriptors.h"
 
+#include "kernel/fs/locks.h"
+
 struct file *descriptors_find(const struct descriptors *table, int fd)
 {
     return fd >= 0 && fd < QUIRE_FILES_MAX ? table->files[fd] : NULL;
@@ -13,6 +15,12 @@ int descriptors_find_free(const struct descriptors *table, int lowest)
     return -EMFILE;
 }
 
+static void let_go(const struct descriptors *table, struct file *file)
+{
+    locks_release(file->node, table);
+    file_put(file);
+}
+
 int descriptors_install(struct descriptors *table, struct file *file, int fd, bool close_on_exec)
 {
     struct file *old = table->files[fd];
@@ -20,7 +28,7 @@ int descriptors_install(struct descriptors *table, struct file *file, int fd, bo
     table->close_on_exec[fd] = close_on_exec;
     table->end = max(table->end, fd + 1);
     if (old) /* last, so that no other thread finds FD free while this sleeps */
-        file_put(old);
+        let_go(table, old);
     return fd;
 }
 
@@ -49,7 +57,7 @@ int descriptors_close(struct descriptors *table, int fd)
     if (!file)
         return -EBADF;
     table->files[fd] = NULL;
-    file_put(file);
+    let_go(table, file);
     return 0;
 }
 

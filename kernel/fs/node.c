@@ -34,6 +34,14 @@ bool file_is_writable(const struct file *file)
     return (file->flags & O_ACCMODE) == O_WRONLY || (file->flags & O_ACCMODE) == O_RDWR;
 }
 
+int64_t file_position(const struct file *file, int offset, int whence)
+{
+    return whence == SEEK_SET   ? offset
+           : whence == SEEK_CUR ? (int64_t)file->offset + offset
+           : whence == SEEK_END ? (int64_t)node_status(file->node).size + offset
+                                : -1;
+}
+
 int file_open(struct node *node, int flags, struct file **result)
 {
     struct file *file = kmalloc(sizeof *file);

@@ -36,6 +36,7 @@ struct file {
     int flags;
     uint32_t offset;
     struct streams streams;
+    int advice;  /* POSIX_FADV_NORMAL, POSIX_FADV_RANDOM or POSIX_FADV_SEQUENTIAL */
     void *state; /* the node's, from kmalloc() */
 };
 
@@ -74,9 +75,19 @@ void node_put(struct node *node);
 
 struct quire_status node_status(struct node *node);
 
+/* Could anyone change it without opening it again?  Such a file must not be run. */
+static inline bool node_has_writers(const struct node *node)
+{
+    return node->writers > 0 || (node->object && node->object->writers > 0);
+}
+
 /* The file takes a reference of its own to NODE.  Both may sleep. */
 int file_open(struct node *node, int flags, struct file **result);
 void file_put(struct file *file);
 
 bool file_is_readable(const struct file *file);
 bool file_is_writable(const struct file *file);
+
+/* Where OFFSET leads, counted from WHENCE.  Negative if there is no such place. */
+enum { SEEK_SET, SEEK_CUR, SEEK_END };
+int64_t file_position(const struct file *file, int offset, int whence);

@@ -1,5 +1,6 @@
 #include "kernel/fs/proc.h"
 
+#include "kernel/fs/pagemap.h"
 #include "kernel/lib/string.h"
 #include "kernel/process.h"
 #include "mm/pager/kmem.h"
@@ -46,6 +47,11 @@ static bool next_record(const struct node *node, struct reading *reading)
 
 static int proc_read(const struct io *io)
 {
+    const struct node *node = io->file->node;
+    if (!proc_files[node->number % FILES_MAX - 2].make) {
+        const struct process *process = process_find(pid_of(node));
+        return pagemap_read(io, process ? process->space : NULL);
+    }
     struct reading *reading = io->file->state;
     if (io->offset < reading->offset || io->offset == 0)
         reading->offset = reading->length = reading->cursor = 0;
@@ -56,7 +62,7 @@ static int proc_read(const struct io *io)
             uint32_t part = min(io->size - done, reading->length - skipped);
             memcpy(io->data + done, reading->record + skipped, part);
             done += part;
-        } else if (!next_record(io->file->node, reading)) {
+        } else if (!next_record(node, reading)) {
             break;
         }
     }

@@ -10,7 +10,7 @@ struct process;
 
 /* A file is a series of records, each made when a read reaches it.  MAKE adds
  * the one at *CURSOR, which starts at 0, and moves the cursor on; or it adds
- * nothing, at the end.  It must not sleep. */
+ * nothing, at the end.  It must not sleep.  Only pagemap, which is not text, has no MAKE. */
 struct proc_file {
     const char *name;
     bool is_per_process;

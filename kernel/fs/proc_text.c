@@ -1,4 +1,4 @@
-/* What each file of /proc says.  Sizes are in pages. */
+/* What each file of /proc says.  Sizes are in pages, except in meminfo. */
 #include "drivers/timer.h"
 #include "kernel/fs/proc.h"
 #include "kernel/lib/counters.h"
@@ -140,8 +140,86 @@ static void make_map_line(struct text *text, uint32_t *cursor, const struct proc
              label_of(region));
 }
 
+/* ---- Linux's formats ---- */
+
+/* "SIZE RESIDENT SHARED TEXT 0 DATA 0".  Shared pages are the resident ones of an object. */
+static void make_statm(struct text *text, uint32_t *cursor, const struct process *process)
+{
+    static const struct addrspace none;
+    const struct addrspace *space = process->space ? process->space : &none;
+    uint32_t shared = 0, code = 0, data = 0;
+    if (!is_first(cursor))
+        return;
+    for_each_region (region, space, 0, USER_END) {
+        bool is_of_program = process->program && region->object == process->program->object;
+        if (region->prot & PROT_WRITE && !(region->flags & REGION_SHARED))
+            data += region_pages(region);
+        else if (region->prot & PROT_EXEC && is_of_program)
+            code += region_pages(region);
+        vaddr_t address = region->start;
+        for (pte_t *pte;
+             region->object && (pte = pagetable_next(&space->tables, &address, region->end));)
+            shared += *pte & PTE_RESIDENT && !page_is_private(frame_at(*pte));
+    }
+    text_add(text, "%u %u %u %u 0 %u 0\n", space->size, space->tables.resident, shared, code, data);
+}
+
+static void add_kilobytes(struct text *text, const char *label, uint32_t page_count)
+{
+    text_add(text, "%-16s%8u kB\n", label, page_count * (PAGE_SIZE / KIB));
+}
+
+/* Its memory is what programs may have: frames=, if that is set. */
+static void make_meminfo(struct text *text, uint32_t *cursor, const struct process *process)
+{
+    (void)process;
+    if (!is_first(cursor))
+        return;
+    uint32_t tables = 0, locked = 0, anonymous = 0, swap_cached = 0;
+    uint32_t cached = 0, mapped = 0, shared = 0, dirty = 0, idle = 0;
+    for_each_frame (frame) {
+        tables += frame->state == FRAME_TABLE;
+        if (!frame_has_page(frame))
+            continue;
+        locked += frame->locks > 0;
+        idle += frame->state != PAGE_ACTIVE || (!frame->mappings && !page_goes_to_swap(frame));
+        if (page_is_private(frame)) {
+            anonymous += frame->mappings != NULL;
+            swap_cached += frame->object != NULL;
+        } else {
+            cached++;
+            mapped += frame->mappings != NULL;
+            shared += page_goes_to_swap(frame);
+            dirty += !page_goes_to_swap(frame) && frame_dirty(frame, false);
+        }
+    }
+    uint32_t free = page_frames_ready() - pages.inactive;
+    add_kilobytes(text, "MemTotal:", pages.limit);
+    add_kilobytes(text, "MemFree:", free);
+    add_kilobytes(text, "MemAvailable:", free + idle);
+    add_kilobytes(text, "Buffers:", 0);
+    add_kilobytes(text, "Cached:", cached);
+    add_kilobytes(text, "SwapCached:", swap_cached);
+    add_kilobytes(text, "Active:", pages.active);
+    add_kilobytes(text, "Inactive:", pages.total - pages.active);
+    add_kilobytes(text, "Mlocked:", locked);
+    add_kilobytes(text, "SwapTotal:", swap.total);
+    add_kilobytes(text, "SwapFree:", swap.free);
+    add_kilobytes(text, "Dirty:", dirty);
+    add_kilobytes(text, "AnonPages:", anonymous);
+    add_kilobytes(text, "Mapped:", mapped);
+    add_kilobytes(text, "Shmem:", shared);
+    add_kilobytes(text, "PageTables:", tables);
+}
+
 const struct proc_file proc_files[] = {
-    {"counters", false, make_counters},  {"memory", false, make_memory},
-    {"frames", false, make_frames_line}, {"status", true, make_status},
-    {"maps", true, make_map_line},       {0},
+    {"counters", false, make_counters},
+    {"memory", false, make_memory},
+    {"frames", false, make_frames_line},
+    {"status", true, make_status},
+    {"maps", true, make_map_line},
+    {"meminfo", false, make_meminfo},
+    {"statm", true, make_statm},
+    {"pagemap", true, NULL},
+    {0},
 };

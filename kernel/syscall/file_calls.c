@@ -7,7 +7,6 @@
 #include "kernel/syscall/syscall.h"
 #include "mm/space/region.h"
 
-enum { SEEK_SET, SEEK_CUR, SEEK_END };
 enum { CHANGEABLE_FLAGS = O_APPEND | O_NONBLOCK };
 
 /* ---- Reading and writing ----
@@ -168,10 +167,7 @@ int sys_lseek(int fd, int offset, int whence)
     struct mutex *lock = lock_offset(file); /* only to wait its turn: nothing below sleeps */
     if (lock)
         mutex_unlock(lock);
-    int64_t target = whence == SEEK_SET   ? offset
-                     : whence == SEEK_CUR ? (int64_t)file->offset + offset
-                     : whence == SEEK_END ? (int64_t)node_status(file->node).size + offset
-                                          : -1;
+    int64_t target = file_position(file, offset, whence);
     int error = check_position(file, target);
     return error ? error : (int)(file->offset = target);
 }
@@ -195,10 +191,7 @@ int sys_ftruncate(int fd, int size)
         return -EBADF;
     if (size < 0 || !file->node->object || !file_is_writable(file))
         return -EINVAL;
-    mutex_lock(file->node->write_lock);
-    int error = ext2_truncate(file->node, size);
-    mutex_unlock(file->node->write_lock);
-    return error;
+    return ext2_truncate(file->node, size);
 }
 
 int sys_fsync(int fd)
@@ -226,9 +219,13 @@ int sys_fstat(int fd, user_ptr status)
 int sys_fchmod(int fd, uint32_t mode)
 {
     struct file *file = syscall_file(fd);
-    if (!file)
-        return -EBADF;
-    return file->node->device == DEVICE_EXT2 ? ext2_set_mode(file->node, mode & 07777) : -EPERM;
+    return file ? ext2_set_mode(file->node, mode) : -EBADF;
+}
+
+int sys_futime(int fd, uint32_t accessed, uint32_t modified)
+{
+    struct file *file = syscall_file(fd);
+    return file ? ext2_set_times(file->node, accessed, modified) : -EBADF;
 }
 
 int sys_terminal(int fd, user_ptr settings, user_ptr old)
@@ -307,6 +304,10 @@ int sys_fcntl(int fd, int command, int argument)
     case F_SETFL:
         file->flags = (file->flags & ~CHANGEABLE_FLAGS) | (argument & CHANGEABLE_FLAGS);
         return 0;
+    case F_GETLK:
+    case F_SETLK:
+    case F_SETLKW:
+        return syscall_lock_file(fd, file, command, argument);
     default:
         return -EINVAL;
     }

@@ -52,16 +52,34 @@ static bool is_running(const struct node *node)
     return false;
 }
 
+static bool is_to_change(int flags)
+{
+    return (flags & O_ACCMODE) != O_RDONLY || flags & O_TRUNC;
+}
+
 static int check_openable(const struct node *node, int flags)
 {
-    bool changes = (flags & O_ACCMODE) != O_RDONLY || flags & O_TRUNC;
     if (node_is(node, TYPE_DIRECTORY))
-        return changes || flags & O_CREAT ? -EISDIR : 0;
+        return is_to_change(flags) || flags & O_CREAT ? -EISDIR : 0;
     if (flags & O_DIRECTORY)
         return -ENOTDIR;
     if (!node->ops->read)
         return node_is(node, TYPE_LINK) ? -ELOOP : -ENXIO;
-    return changes && is_running(node) ? -ETXTBSY : 0;
+    return is_to_change(flags) && is_running(node) ? -ETXTBSY : 0;
+}
+
+static int open_node(struct node *node, int flags, struct file **result)
+{
+    int error = check_openable(node, flags);
+    if (error)
+        return error;
+    node->writers += is_to_change(flags); /* so that nobody starts to run it during these sleeps */
+    if (flags & O_TRUNC && node->object)
+        error = ext2_truncate(node, 0);
+    if (!error)
+        error = file_open(node, flags & KEPT_FLAGS, result);
+    node->writers -= is_to_change(flags);
+    return error;
 }
 
 static int find_or_create(user_ptr path, int flags, uint32_t mode, struct path_end *end)
@@ -83,14 +101,8 @@ int sys_open(user_ptr path, int flags, uint32_t mode)
     struct path_end end;
     struct file *file;
     int error = find_or_create(path, flags, mode, &end);
-    if (!error && !(error = check_openable(end.node, flags)) && flags & O_TRUNC &&
-        end.node->object) {
-        mutex_lock(end.node->write_lock);
-        error = ext2_truncate(end.node, 0);
-        mutex_unlock(end.node->write_lock);
-    }
     if (!error)
-        error = file_open(end.node, flags & KEPT_FLAGS, &file);
+        error = open_node(end.node, flags, &file);
     path_release(&end);
     return error ? error : descriptors_add(table, file, flags & O_CLOEXEC);
 }
@@ -140,6 +152,41 @@ int sys_umask(uint32_t mask)
     uint32_t before = current_process()->umask;
     current_process()->umask = mask & 0777;
     return before;
+}
+
+/* ---- Changing a file by its name.  Opening it would not do: closing loses its locks. ---- */
+
+int sys_utime(user_ptr path, uint32_t accessed, uint32_t modified, int follow)
+{
+    struct node *node = NULL;
+    int error = find(path, follow, &node);
+    if (!error)
+        error = ext2_set_times(node, accessed, modified);
+    node_put(node);
+    return error;
+}
+
+int sys_chmod(user_ptr path, uint32_t mode, int follow)
+{
+    struct node *node = NULL;
+    int error = find(path, follow, &node);
+    if (!error)
+        error = ext2_set_mode(node, mode);
+    node_put(node);
+    return error;
+}
+
+int sys_truncate(user_ptr path, int size)
+{
+    struct node *node = NULL;
+    int error = size < 0 ? -EINVAL : find(path, true, &node);
+    if (!error && !(error = check_openable(node, O_WRONLY))) {
+        node->writers++;
+        error = node->object ? ext2_truncate(node, size) : -EINVAL;
+        node->writers--;
+    }
+    node_put(node);
+    return error;
 }
 
 /* ---- Changing names ---- */

@@ -23,5 +23,8 @@ int syscall_deadline(uint64_t *deadline, user_ptr ns);
 /* Copies a path, of QUIRE_PATH_MAX at most, from the running process. */
 int syscall_path(char *path, user_ptr from);
 
+/* fcntl()'s F_GETLK, F_SETLK and F_SETLKW, for FILE, which is open as FD. */
+int syscall_lock_file(int fd, struct file *file, int command, user_ptr description);
+
 /* At power-off: frees the shared-memory segments that were never removed. */
 void shm_remove_all(void);

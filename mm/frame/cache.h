@@ -44,6 +44,7 @@ struct object {
     uint32_t pages;                  /* its length... */
     uint32_t tail;                   /* ...and the bytes in its last page, if that is not whole */
     uint32_t references;             /* by regions, mostly */
+    uint32_t writers;                /* shared regions that can store to it, or could be made to */
     uint32_t cached;                 /* how many of its pages are in frames... */
     uint32_t cached_end;             /* ...all of them below this index */
     uint32_t dirty_first, dirty_end; /* a file's pages outside these are all on its disk */

@@ -142,6 +142,12 @@ int object_read(struct object *object, uint32_t offset, void *buffer, uint32_t s
     return 0;
 }
 
+void object_prefetch(struct object *object, uint32_t first, uint32_t end)
+{
+    struct object_source part = {{.first = first, .end = end, .key_at = key_in_object}, object};
+    prefetch_all(&part.source);
+}
+
 /* Fast path: a page that is replaced whole, and has all its blocks, need not be read first. */
 static bool overwrite_unread(struct page_key key, const void *buffer)
 {
@@ -200,6 +206,16 @@ void object_drop_pages(struct object *object, uint32_t first)
             rmap_detach(frame->mappings, 0);
         if (frame)
             page_discard(frame);
+    }
+}
+
+void object_forget_clean(struct object *object, uint32_t first, uint32_t end)
+{
+    for (uint32_t index = first; index < min(end, object->cached_end); index++) {
+        struct frame *frame = find_at_rest(object, index);
+        if (frame && !frame->mappings && !frame->dirty && !frame->pins && !frame->locks)
+            page_discard(frame);
+        sleep_if_due();
     }
 }
 

@@ -54,3 +54,7 @@ int object_sync(struct object *object, uint32_t first, uint32_t end);
 
 /* Drops the pages from FIRST on, dirty or not. */
 void object_drop_pages(struct object *object, uint32_t first);
+
+/* For posix_fadvise(): read pages ahead of time, and drop those that are clean and unmapped. */
+void object_prefetch(struct object *object, uint32_t first, uint32_t end);
+void object_forget_clean(struct object *object, uint32_t first, uint32_t end);

@@ -248,15 +248,23 @@ static struct region *region_alloc(const struct addrspace *space)
     return space->region_count < REGIONS_MAX ? kmalloc(sizeof(struct region)) : NULL;
 }
 
+static void count_writer(const struct region *region, int change)
+{
+    if (region->object && region->flags & REGION_SHARED && !(region->flags & REGION_NEVER_WRITE))
+        region->object->writers += change;
+}
+
 static void link_in(struct addrspace *space, struct region *region)
 {
     object_get(region->object);
+    count_writer(region, 1);
     space->regions = region_tree_insert(space->regions, region);
     space->region_count++;
 }
 
 static void link_out(struct addrspace *space, struct region *region)
 {
+    count_writer(region, -1);
     space->regions = region_tree_remove(space->regions, region);
     space->region_count--;
 }

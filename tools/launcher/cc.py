@@ -1,7 +1,6 @@
 """`quire cc`: gcc, aimed at Quire."""
-import os
-
-from .project import COMPILER, build
+from .compiler import compile_for_quire
+from .project import Refusal, build, say
 
 HELP = """\
 usage: quire cc GCC-ARGUMENT...
@@ -18,4 +17,8 @@ def main(arguments: list[str]) -> int:
         print(HELP)
         return 0 if arguments else 1
     build()
-    os.execv(COMPILER, [str(COMPILER), *arguments])
+    try:
+        return compile_for_quire(arguments)
+    except Refusal as refusal:
+        say(str(refusal))
+        return 1  # as gcc itself would

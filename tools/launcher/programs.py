@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from . import elf
+from .compiler import CXX_SUFFIXES, compile_for_quire
 from .disk import HOME
-from .project import BUILD, COMPILER, KERNEL, Refusal
+from .project import BUILD, KERNEL, Refusal
 
 
 @dataclass
@@ -67,8 +68,7 @@ def compile_source(source: Path, scratch: Path, optimise: str) -> Path:
     output = scratch / "program" / source.stem
     output.parent.mkdir()
     name = f"./{source}" if str(source).startswith(("-", "@")) else str(source)
-    if subprocess.run([str(COMPILER), optimise, name, "-o", str(output)],
-                      stdin=subprocess.DEVNULL).returncode != 0:
+    if compile_for_quire([optimise, name, "-o", str(output)], stdin=subprocess.DEVNULL) != 0:
         raise Refusal(f"{source} does not compile")
     return output
 
@@ -86,7 +86,7 @@ def is_on_guest(name: str, payload: Payload) -> bool:
 
 def add_program(payload: Payload, words: list[str], scratch: Path, optimise: str) -> None:
     name, host = words[0], Path(words[0])
-    if name.endswith(".c"):
+    if name.endswith((".c", *CXX_SUFFIXES)):
         host = compile_source(host, scratch, optimise)
     elif "/" not in name and is_on_guest(f"/bin/{name}", payload):
         name = f"/bin/{name}"

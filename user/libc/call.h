@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <kernel/abi/syscalls.h>
+#include <stdbool.h>
 
 int __quire_syscall(int number, int a, int b, int c, int d, int e, int f);
 void __quire_sigreturn(void);
@@ -10,11 +11,17 @@ void __quire_sigreturn(void);
 /* Turns the kernel's result into C's: -1 and errno for an error. */
 int __quire_result(int result);
 
-/* CALL(name, arguments...) takes up to six arguments, of any type that fits a register. */
-#define CALL(...) CALL_SIX(__VA_ARGS__, 0, 0, 0, 0, 0, 0)
+/* CALL(name, arguments...) takes up to six arguments, of any type that fits a register.
+ * QUIET_CALL leaves errno alone, and gives an error as its negative number. */
+#define CALL(...)       __quire_result(QUIET_CALL(__VA_ARGS__))
+#define QUIET_CALL(...) CALL_SIX(__VA_ARGS__, 0, 0, 0, 0, 0, 0)
 #define CALL_SIX(name, a, b, c, d, e, f, ...)                                                      \
-    __quire_result(                                                                                \
-        __quire_syscall(SYS_##name, (int)(a), (int)(b), (int)(c), (int)(d), (int)(e), (int)(f)))
+    __quire_syscall(SYS_##name, (int)(a), (int)(b), (int)(c), (int)(d), (int)(e), (int)(f))
+
+static inline bool is_error(int result)
+{
+    return result < 0 && result > -4096;
+}
 
 static inline int fail_with(int error)
 {

@@ -1,4 +1,5 @@
-/* Reading directories, and finding the name of the current one. */
+/* Reading directories, and finding the full names of files. */
+#define _GNU_SOURCE
 #include "user/libc/call.h"
 
 #include <dirent.h>
@@ -23,6 +24,17 @@ DIR *opendir(const char *path)
     return NULL;
 }
 
+DIR *fdopendir(int fd)
+{
+    struct stat status;
+    if (fstat(fd, &status) != 0 || (!S_ISDIR(status.st_mode) && fail_with(ENOTDIR)))
+        return NULL;
+    DIR *directory = malloc(sizeof *directory);
+    if (directory)
+        directory->fd = fd;
+    return directory;
+}
+
 struct dirent *readdir(DIR *directory)
 {
     return CALL(readdir, directory->fd, &directory->entry) > 0 ? &directory->entry : NULL;
@@ -31,6 +43,16 @@ struct dirent *readdir(DIR *directory)
 void rewinddir(DIR *directory)
 {
     lseek(directory->fd, 0, SEEK_SET);
+}
+
+long telldir(DIR *directory)
+{
+    return lseek(directory->fd, 0, SEEK_CUR);
+}
+
+void seekdir(DIR *directory, long position)
+{
+    lseek(directory->fd, position, SEEK_SET);
 }
 
 int dirfd(DIR *directory)
@@ -44,6 +66,52 @@ int closedir(DIR *directory)
     free(directory);
     return result;
 }
+
+int alphasort(const struct dirent **a, const struct dirent **b)
+{
+    return strcoll((*a)->d_name, (*b)->d_name);
+}
+
+static bool append_copy(struct dirent ***list, int count, const struct dirent *entry)
+{
+    struct dirent **longer = realloc(*list, (count + 1) * sizeof(struct dirent *));
+    if (!longer)
+        return false;
+    *list = longer;
+    if ((longer[count] = malloc(sizeof *entry)))
+        *longer[count] = *entry;
+    return longer[count];
+}
+
+int scandir(const char *path, struct dirent ***result, int (*wanted)(const struct dirent *),
+            int (*compare)(const struct dirent **, const struct dirent **))
+{
+    DIR *directory = opendir(path);
+    if (!directory)
+        return -1;
+    struct dirent **list = NULL, *entry = &directory->entry;
+    int count = 0, status;
+    while ((status = QUIET_CALL(readdir, directory->fd, entry)) > 0) {
+        if (wanted && !wanted(entry))
+            continue;
+        if (!append_copy(&list, count, entry))
+            break;
+        count++;
+    }
+    closedir(directory);
+    if (status != 0) {
+        while (count > 0)
+            free(list[--count]);
+        free(list);
+        return fail_with(status < 0 ? -status : ENOMEM);
+    }
+    if (compare && count > 1)
+        qsort(list, count, sizeof(struct dirent *), (int (*)(const void *, const void *))compare);
+    *result = list;
+    return count;
+}
+
+/* ---- Full names ---- */
 
 static int is_same(const struct stat *a, const struct stat *b)
 {
@@ -95,5 +163,54 @@ char *getcwd(char *buffer, size_t size)
         errno = size ? ERANGE : EINVAL;
         return NULL;
     }
+    return buffer ? strcpy(buffer, result) : strdup(result);
+}
+
+char *get_current_dir_name(void)
+{
+    return getcwd(NULL, 0);
+}
+
+/* Walks on from FOUND, which has no link in it and is "" for the root.  The kernel has walked
+ * this path already, but names can change, so LINKS_LEFT still bounds the depth. */
+static int resolve(char found[PATH_MAX], const char *path, int links_left)
+{
+    if (*path == '/')
+        *found = '\0';
+    for (size_t length; *(path += strspn(path, "/")); path += length) {
+        char text[PATH_MAX], *end = found + strlen(found);
+        length = strcspn(path, "/");
+        if (length <= 2 && strspn(path, ".") == length) {
+            if (length == 2 && *found)
+                *strrchr(found, '/') = '\0';
+            continue;
+        }
+        if (end + 1 + length >= found + PATH_MAX)
+            return fail_with(ENAMETOOLONG);
+        *end = '/';
+        strlcpy(end + 1, path, length + 1);
+        int size = QUIET_CALL(readlink, found, text, sizeof text - 1);
+        if (size < 0)
+            continue;
+        *end = text[size] = '\0';
+        if (links_left == 0 ? fail_with(ELOOP) : resolve(found, text, links_left - 1))
+            return -1;
+    }
+    return 0;
+}
+
+char *realpath(const char *path, char *buffer)
+{
+    enum { LINKS_MAX = 40 };
+    char found[PATH_MAX] = "";
+    if (!path ? fail_with(EINVAL) : access(path, F_OK))
+        return NULL;
+    if (*path != '/' && !getcwd(found, sizeof found))
+        return NULL;
+    if (strcmp(found, "/") == 0)
+        *found = '\0';
+    if (resolve(found, path, LINKS_MAX) != 0)
+        return NULL;
+    const char *result = *found ? found : "/";
     return buffer ? strcpy(buffer, result) : strdup(result);
 }

@@ -1,4 +1,5 @@
 /* Files and their names. */
+#define _GNU_SOURCE
 #include "user/libc/call.h"
 
 #include <fcntl.h>
@@ -62,36 +63,24 @@ int fchmod(int fd, mode_t mode)
     return CALL(fchmod, fd, mode);
 }
 
-static int close_after(int fd, int result)
-{
-    close(fd);
-    return result;
-}
-
 int truncate(const char *path, off_t size)
 {
-    int fd = open(path, O_WRONLY);
-    return fd < 0 ? -1 : close_after(fd, ftruncate(fd, size));
+    return CALL(truncate, path, size);
 }
 
 int chmod(const char *path, mode_t mode)
 {
-    int fd = open(path, O_RDONLY);
-    return fd < 0 ? -1 : close_after(fd, fchmod(fd, mode));
+    return CALL(chmod, path, mode, true);
 }
 
-/* Writing a byte back to each page gives it its blocks. */
 int posix_fallocate(int fd, off_t offset, off_t length)
 {
-    off_t end;
-    if (offset < 0 || length <= 0 || __builtin_add_overflow(offset, length, &end))
-        return offset < 0 || length <= 0 ? EINVAL : EFBIG;
-    for (off_t last = end - 1; last >= offset; last = last / 4096 * 4096 - 1) {
-        char byte = 0;
-        if (pread(fd, &byte, 1, last) < 0 || pwrite(fd, &byte, 1, last) < 0)
-            return errno;
-    }
-    return 0;
+    return -QUIET_CALL(fallocate, fd, offset, length);
+}
+
+int posix_fadvise(int fd, off_t offset, off_t length, int advice)
+{
+    return -QUIET_CALL(fadvise, fd, offset, length, advice);
 }
 
 int fsync(int fd)
@@ -114,6 +103,18 @@ int pipe(int fds[2])
     return CALL(pipe, fds);
 }
 
+int pipe2(int fds[2], int flags)
+{
+    if (flags & ~(O_CLOEXEC | O_NONBLOCK))
+        return fail_with(EINVAL);
+    int result = pipe(fds);
+    for (int i = 0; result == 0 && i < 2; i++) {
+        fcntl(fds[i], F_SETFD, flags & O_CLOEXEC ? FD_CLOEXEC : 0);
+        fcntl(fds[i], F_SETFL, flags);
+    }
+    return result;
+}
+
 int fcntl(int fd, int command, ...)
 {
     va_list more;
@@ -121,6 +122,16 @@ int fcntl(int fd, int command, ...)
     int argument = command == F_GETFD || command == F_GETFL ? 0 : va_arg(more, int);
     va_end(more);
     return CALL(fcntl, fd, command, argument);
+}
+
+int lockf(int fd, int command, off_t length)
+{
+    struct flock lock = {command == F_ULOCK ? F_UNLCK : F_WRLCK, SEEK_CUR, .l_len = length};
+    if (command == F_LOCK || command == F_TLOCK || command == F_ULOCK)
+        return fcntl(fd, command == F_LOCK ? F_SETLKW : F_SETLK, &lock);
+    if (command != F_TEST)
+        return fail_with(EINVAL);
+    return fcntl(fd, F_GETLK, &lock) != 0 ? -1 : lock.l_type == F_UNLCK ? 0 : fail_with(EACCES);
 }
 
 int dup(int fd)
@@ -131,6 +142,16 @@ int dup(int fd)
 int dup2(int fd, int target)
 {
     return CALL(dup2, fd, target);
+}
+
+int dup3(int fd, int target, int flags)
+{
+    if (fd == target || flags & ~O_CLOEXEC)
+        return fail_with(EINVAL);
+    int result = dup2(fd, target);
+    if (result >= 0 && flags)
+        fcntl(target, F_SETFD, FD_CLOEXEC);
+    return result;
 }
 
 /* The kernel fills in the caller's own buffer first, so that a bad one gives EFAULT. */
@@ -179,6 +200,9 @@ int access(const char *path, int how)
     return how & X_OK && !(status.st_mode & 0111) ? fail_with(EACCES) : 0;
 }
 
+int eaccess(const char *path, int how) __attribute__((alias("access")));
+int euidaccess(const char *path, int how) __attribute__((alias("access")));
+
 mode_t umask(mode_t mask)
 {
     return CALL(umask, mask);
@@ -207,6 +231,12 @@ int remove(const char *path)
 int rename(const char *from, const char *to)
 {
     return CALL(rename, from, to);
+}
+
+/* newlib's own functions come in here. */
+int _rename(const char *from, const char *to)
+{
+    return rename(from, to);
 }
 
 int link(const char *from, const char *to)

@@ -1,16 +1,15 @@
 /* The heap, mappings and shared memory. */
 #include "user/libc/call.h"
 
-#include <fcntl.h>
 #include <limits.h>
 #include <malloc.h>
 #include <quire/refs.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/shm.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 int brk(void *end)
@@ -149,26 +148,4 @@ int shmdt(const void *address)
 int shmctl(int id, int command, struct shmid_ds *status)
 {
     return CALL(shmctl, id, command, status);
-}
-
-/* A POSIX shared-memory object is simply a file. */
-static int shm_path(char path[PATH_MAX], const char *name)
-{
-    name += strspn(name, "/");
-    if (!*name || strchr(name, '/'))
-        return fail_with(EINVAL);
-    strlcpy(path, "/tmp/shm.", PATH_MAX);
-    return strlcat(path, name, PATH_MAX) < PATH_MAX ? 0 : fail_with(ENAMETOOLONG);
-}
-
-int shm_open(const char *name, int flags, mode_t mode)
-{
-    char path[PATH_MAX];
-    return shm_path(path, name) == 0 ? open(path, flags | O_CLOEXEC | O_NOFOLLOW, mode) : -1;
-}
-
-int shm_unlink(const char *name)
-{
-    char path[PATH_MAX];
-    return shm_path(path, name) == 0 ? unlink(path) : -1;
 }

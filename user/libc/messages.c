@@ -18,6 +18,7 @@ static const char *const messages[] = {
     [ENOMEM] = "Cannot allocate memory",
     [EACCES] = "Permission denied",
     [EFAULT] = "Bad address",
+    [ENOTBLK] = "Block device required",
     [EBUSY] = "Device or resource busy",
     [EEXIST] = "File exists",
     [EXDEV] = "Invalid cross-device link",
@@ -45,17 +46,54 @@ static const char *const messages[] = {
     [ELOOP] = "Too many levels of symbolic links",
     [ENOMSG] = "No message of desired type",
     [EIDRM] = "Identifier removed",
+    [ENOSTR] = "Device not a stream",
     [ENODATA] = "No data available",
+    [ETIME] = "Timer expired",
+    [ENOSR] = "Out of streams resources",
+    [ENONET] = "Machine is not on the network",
+    [EREMOTE] = "Object is remote",
+    [ENOLINK] = "Link has been severed",
     [EPROTO] = "Protocol error",
+    [EMULTIHOP] = "Multihop attempted",
     [EBADMSG] = "Bad message",
     [EOVERFLOW] = "Value too large for defined data type",
+    [EBADFD] = "File descriptor in bad state",
     [EILSEQ] = "Invalid or incomplete multibyte or wide character",
+    [EUSERS] = "Too many users",
+    [ENOTSOCK] = "Socket operation on non-socket",
+    [EDESTADDRREQ] = "Destination address required",
+    [EMSGSIZE] = "Message too long",
+    [EPROTOTYPE] = "Protocol wrong type for socket",
+    [ENOPROTOOPT] = "Protocol not available",
+    [EPROTONOSUPPORT] = "Protocol not supported",
+    [ESOCKTNOSUPPORT] = "Socket type not supported",
     [ENOTSUP] = "Operation not supported",
+    [EPFNOSUPPORT] = "Protocol family not supported",
+    [EAFNOSUPPORT] = "Address family not supported by protocol",
+    [EADDRINUSE] = "Address already in use",
+    [EADDRNOTAVAIL] = "Cannot assign requested address",
+    [ENETDOWN] = "Network is down",
+    [ENETUNREACH] = "Network is unreachable",
+    [ENETRESET] = "Network dropped connection on reset",
+    [ECONNABORTED] = "Software caused connection abort",
+    [ECONNRESET] = "Connection reset by peer",
+    [ENOBUFS] = "No buffer space available",
+    [EISCONN] = "Transport endpoint is already connected",
+    [ENOTCONN] = "Transport endpoint is not connected",
+    [ESHUTDOWN] = "Cannot send after transport endpoint shutdown",
+    [ETOOMANYREFS] = "Too many references: cannot splice",
     [ETIMEDOUT] = "Connection timed out",
+    [ECONNREFUSED] = "Connection refused",
+    [EHOSTDOWN] = "Host is down",
+    [EHOSTUNREACH] = "No route to host",
     [EALREADY] = "Operation already in progress",
     [EINPROGRESS] = "Operation now in progress",
+    [ESTALE] = "Stale file handle",
     [EDQUOT] = "Disk quota exceeded",
+    [ENOMEDIUM] = "No medium found",
     [ECANCELED] = "Operation canceled",
+    [EOWNERDEAD] = "Owner died",
+    [ENOTRECOVERABLE] = "State not recoverable",
 };
 
 char *strerror(int error)
@@ -68,5 +106,11 @@ char *strerror(int error)
 char *_strerror_r(struct _reent *state, int error, int internal, int *failure)
 {
     (void)state, (void)internal, (void)failure;
+    return strerror(error);
+}
+
+char *strerror_l(int error, locale_t locale)
+{
+    (void)locale;
     return strerror(error);
 }

@@ -1,4 +1,5 @@
 /* Making processes, running programs, and waiting for them. */
+#define _GNU_SOURCE
 #include "user/libc/call.h"
 
 #include <alloca.h>
@@ -14,9 +15,17 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+/* In threads/pthread.c, which is linked only if the program uses threads. */
+__attribute__((weak)) pid_t __quire_fork_with_threads(void);
+
 pid_t fork(void)
 {
-    return CALL(fork);
+    return __quire_fork_with_threads ? __quire_fork_with_threads() : CALL(fork);
+}
+
+pid_t gettid(void)
+{
+    return CALL(thread_id);
 }
 
 pid_t getpid(void)
@@ -44,15 +53,10 @@ pid_t getpgrp(void)
     return getpgid(0);
 }
 
-/* There is one user, who may do anything. */
-uid_t getuid(void)
+int setpgrp(void)
 {
-    return 0;
+    return setpgid(0, 0);
 }
-
-uid_t geteuid(void) __attribute__((alias("getuid")));
-gid_t getgid(void) __attribute__((alias("getuid")));
-gid_t getegid(void) __attribute__((alias("getuid")));
 
 int sched_yield(void)
 {
@@ -164,7 +168,7 @@ int system(const char *command)
 {
     if (!command)
         return access("/bin/sh", X_OK) == 0;
-    pid_t child = fork();
+    pid_t child = CALL(fork);
     if (child == 0)
         become_shell(command);
     return child < 0 ? -1 : status_of(child);
@@ -178,7 +182,7 @@ FILE *popen(const char *command, const char *mode)
     if (pipe(ends) != 0)
         return NULL;
     fcntl(ends[ours], F_SETFD, FD_CLOEXEC);
-    pid_t child = fork();
+    pid_t child = CALL(fork);
     if (child == 0) {
         if (ends[theirs] != theirs) {
             dup2(ends[theirs], theirs);

@@ -10,6 +10,18 @@ int kill(pid_t pid, int number)
     return CALL(kill, pid, number);
 }
 
+/* The signal is the calling thread's, and has been handled when this returns. */
+int raise(int number)
+{
+    return CALL(thread_kill, CALL(thread_id), number);
+}
+
+int _raise_r(struct _reent *state, int number)
+{
+    (void)state;
+    return raise(number);
+}
+
 int killpg(pid_t group, int number)
 {
     return group < 0 ? fail_with(EINVAL) : kill(-group, number);
@@ -41,6 +53,12 @@ int sigprocmask(int how, const sigset_t *set, sigset_t *old)
     return CALL(sigprocmask, how, set, old);
 }
 
+/* The mask is each thread's own in any case. */
+int pthread_sigmask(int how, const sigset_t *set, sigset_t *old)
+{
+    return -QUIET_CALL(sigprocmask, how, set, old);
+}
+
 int sigpending(sigset_t *set)
 {
     return CALL(sigpending, set);
@@ -49,6 +67,29 @@ int sigpending(sigset_t *set)
 int sigsuspend(const sigset_t *mask)
 {
     return CALL(sigsuspend, *mask);
+}
+
+int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct timespec *duration)
+{
+    enum { NS_PER_SECOND = 1000000000 };
+    if (duration &&
+        (duration->tv_sec < 0 || duration->tv_nsec < 0 || duration->tv_nsec >= NS_PER_SECOND))
+        return fail_with(EINVAL);
+    uint64_t ns = duration ? (uint64_t)duration->tv_sec * NS_PER_SECOND + duration->tv_nsec : 0;
+    return CALL(sigtimedwait, *set, info, duration ? &ns : NULL);
+}
+
+int sigwaitinfo(const sigset_t *set, siginfo_t *info)
+{
+    return sigtimedwait(set, info, NULL);
+}
+
+int sigwait(const sigset_t *set, int *number)
+{
+    do
+        *number = QUIET_CALL(sigtimedwait, *set, NULL, NULL);
+    while (*number == -EINTR);
+    return *number < 0 ? -*number : 0;
 }
 
 int pause(void)

@@ -1,5 +1,7 @@
 /* From the kernel to main(), and back. */
 #include "user/libc/call.h"
+#include "user/libc/threads/library_locks.h"
+#include "user/libc/threads/tls.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -12,15 +14,28 @@ extern hook_t *__fini_array_start[], *__fini_array_end[];
 
 int main(int argc, char **argv, char **envp);
 
+char *program_invocation_name, *program_invocation_short_name;
+int __quire_has_threads;
+bool __quire_is_exiting;
+
 int __quire_result(int result)
 {
-    return result < 0 && result > -4096 ? fail_with(-result) : result;
+    return is_error(result) ? fail_with(-result) : result;
 }
 
 static void run_destructors(void)
 {
     for (hook_t **hook = __fini_array_end; hook != __fini_array_start;)
         (*--hook)();
+    __quire_is_exiting = true;
+}
+
+static void note_name(char *name)
+{
+    program_invocation_name = program_invocation_short_name = name;
+    while (*name)
+        if (*name++ == '/')
+            program_invocation_short_name = name;
 }
 
 void __quire_start(int *stack)
@@ -28,6 +43,8 @@ void __quire_start(int *stack)
     int argc = stack[0];
     char **argv = (char **)stack + 1;
     environ = argv + argc + 1;
+    note_name(argc > 0 ? argv[0] : "");
+    __quire_tls_start();
     atexit(run_destructors);
     for (hook_t **hook = __init_array_start; hook != __init_array_end; hook++)
         (*hook)();

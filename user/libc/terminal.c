@@ -2,6 +2,8 @@
 #include "user/libc/call.h"
 
 #include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
@@ -9,6 +11,23 @@
 int isatty(int fd)
 {
     return CALL(terminal, fd) == 0;
+}
+
+char *ctermid(char *buffer)
+{
+    static char name[] = "/dev/tty";
+    return buffer ? strcpy(buffer, name) : name;
+}
+
+char *ttyname(int fd)
+{
+    return isatty(fd) ? ctermid(NULL) : NULL;
+}
+
+int ttyname_r(int fd, char *buffer, size_t size)
+{
+    const char *name = ttyname(fd);
+    return !name ? errno : strlcpy(buffer, name, size) < size ? 0 : ERANGE;
 }
 
 int tcgetattr(int fd, struct termios *attributes)

@@ -40,16 +40,33 @@ static uint64_t read_clock(int clock)
     return ns;
 }
 
+static int kernel_clock(clockid_t clock)
+{
+    switch (clock) {
+    case CLOCK_REALTIME:
+    case CLOCK_REALTIME_COARSE:
+        return QUIRE_CLOCK_DATE;
+    case CLOCK_MONOTONIC:
+    case CLOCK_MONOTONIC_COARSE:
+    case CLOCK_MONOTONIC_RAW: /* nothing ever adjusts the clock */
+    case CLOCK_BOOTTIME:
+        return QUIRE_CLOCK_UPTIME;
+    case CLOCK_PROCESS_CPUTIME_ID:
+        return QUIRE_CLOCK_CPU;
+    case CLOCK_THREAD_CPUTIME_ID:
+        return QUIRE_CLOCK_THREAD_CPU;
+    default:
+        return -1;
+    }
+}
+
 /* The kernel writes to the caller's own buffer, so that a bad one gives EFAULT. */
 int clock_gettime(clockid_t clock, struct timespec *time)
 {
-    enum { CPU = CLOCK_PROCESS_CPUTIME_ID, THREAD_CPU = CLOCK_THREAD_CPUTIME_ID, LAST = 7 };
     uint64_t ns;
-    if (clock > LAST)
+    int which = kernel_clock(clock);
+    if (which < 0)
         return fail_with(EINVAL);
-    int which = clock <= CLOCK_REALTIME               ? QUIRE_CLOCK_DATE
-                : clock == CPU || clock == THREAD_CPU ? QUIRE_CLOCK_CPU
-                                                      : QUIRE_CLOCK_UPTIME;
     if (CALL(clock_gettime, which, time) != 0)
         return -1;
     memcpy(&ns, time, sizeof ns);
@@ -63,6 +80,11 @@ int clock_getres(clockid_t clock, struct timespec *resolution)
     if (resolution)
         *resolution = (struct timespec){0, 280};
     return clock_gettime(clock, &now);
+}
+
+int timespec_get(struct timespec *time, int base)
+{
+    return base == TIME_UTC && clock_gettime(CLOCK_REALTIME, time) == 0 ? base : 0;
 }
 
 int gettimeofday(struct timeval *time, void *zone)
@@ -84,15 +106,26 @@ clock_t clock(void)
 
 /* ---- Sleeping and alarms ---- */
 
+int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *left)
+{
+    int which = kernel_clock(clock);
+    if (time->tv_sec < 0 || time->tv_nsec < 0 || time->tv_nsec >= NS_PER_SECOND ||
+        (which != QUIRE_CLOCK_DATE && which != QUIRE_CLOCK_UPTIME))
+        return EINVAL;
+    uint64_t ns = (uint64_t)time->tv_sec * NS_PER_SECOND + time->tv_nsec;
+    if (flags & TIMER_ABSTIME) {
+        uint64_t now = read_clock(which);
+        ns = ns > now ? ns - now : 0;
+    }
+    int error = -QUIET_CALL(nanosleep, &ns);
+    if (error && left && !(flags & TIMER_ABSTIME))
+        *left = to_timespec(ns);
+    return error;
+}
+
 int nanosleep(const struct timespec *duration, struct timespec *left)
 {
-    if (duration->tv_sec < 0 || duration->tv_nsec < 0 || duration->tv_nsec >= NS_PER_SECOND)
-        return fail_with(EINVAL);
-    uint64_t ns = (uint64_t)duration->tv_sec * NS_PER_SECOND + duration->tv_nsec;
-    int result = CALL(nanosleep, &ns);
-    if (result != 0 && left)
-        *left = to_timespec(ns);
-    return result;
+    return __quire_result(-clock_nanosleep(CLOCK_MONOTONIC, 0, duration, left));
 }
 
 int usleep(useconds_t duration)
@@ -133,6 +166,14 @@ unsigned alarm(unsigned seconds)
     CALL(setitimer, &wanted, &before);
     unsigned rounded = (before.left_ns + NS_PER_SECOND / 2) / NS_PER_SECOND;
     return rounded == 0 && before.left_ns > 0 ? 1 : rounded;
+}
+
+useconds_t ualarm(useconds_t first, useconds_t interval)
+{
+    struct quire_timer wanted = {(uint64_t)first * NS_PER_US, (uint64_t)interval * NS_PER_US};
+    struct quire_timer before = {0, 0};
+    CALL(setitimer, &wanted, &before);
+    return before.left_ns / NS_PER_US;
 }
 
 /* ---- Usage and limits ---- */
@@ -186,33 +227,4 @@ int getrlimit(int resource, struct rlimit *limit)
 int setrlimit(int resource, const struct rlimit *limit)
 {
     return limit ? CALL(prlimit, resource, limit, NULL) : fail_with(EFAULT);
-}
-
-int getpagesize(void)
-{
-    return PAGE_KIB * 1024;
-}
-
-long sysconf(int name)
-{
-    switch (name) {
-    case _SC_PAGESIZE:
-        return getpagesize();
-    case _SC_PHYS_PAGES:
-    case _SC_AVPHYS_PAGES:
-        return CALL(count_frames, name == _SC_AVPHYS_PAGES);
-    case _SC_CLK_TCK:
-        return TICKS_PER_SECOND;
-    case _SC_OPEN_MAX:
-        return QUIRE_FILES_MAX;
-    case _SC_ARG_MAX:
-        return QUIRE_ARGUMENTS_MAX;
-    case _SC_CHILD_MAX:
-        return QUIRE_PROCESSES_MAX;
-    case _SC_NPROCESSORS_CONF:
-    case _SC_NPROCESSORS_ONLN:
-        return 1;
-    default:
-        return fail_with(EINVAL);
-    }
 }

@@ -19,9 +19,13 @@ int ext2_sync_object(struct object *object, uint32_t first, uint32_t end);
 int ext2_sync_node(struct node *node);
 int ext2_sync_all(void);
 
-/* The caller holds the node's write lock. */
+/* For a regular file.  The second gives it blocks from START to END, and may make it longer. */
 int ext2_truncate(struct node *node, uint32_t size);
-int ext2_set_mode(struct node *node, uint32_t permissions);
+int ext2_allocate(struct node *node, uint32_t start, uint32_t end);
+
+/* These give -EPERM for a node that is not ext2's. */
+int ext2_set_mode(struct node *node, uint32_t mode);
+int ext2_set_times(struct node *node, uint32_t accessed, uint32_t modified);
 
 /* For these the caller holds path_lock, and has looked the names up.  TARGET is
  * a new link's text.  REPLACED is what has the new name now, or NULL. */

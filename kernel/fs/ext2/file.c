@@ -1,4 +1,5 @@
 /* Regular files and symbolic links. */
+#include "kernel/abi/fcntl.h"
 #include "kernel/fs/ext2/internal.h"
 #include "kernel/lib/string.h"
 #include "mm/pager/object.h"
@@ -70,7 +71,8 @@ static int note_change(struct inode *inode, bool shrunk)
     return error;
 }
 
-int ext2_truncate(struct node *node, uint32_t size)
+/* The caller holds the write lock. */
+static int resize(struct node *node, uint32_t size)
 {
     bool shrinks = size < object_size(node->object);
     int error = object_resize(node->object, size);
@@ -82,13 +84,38 @@ int ext2_truncate(struct node *node, uint32_t size)
     return note_change(inode_of(node), shrinks);
 }
 
+int ext2_truncate(struct node *node, uint32_t size)
+{
+    mutex_lock(node->write_lock);
+    int error = resize(node, size);
+    mutex_unlock(node->write_lock);
+    return error;
+}
+
+/* Writing no bytes to a page gives it its blocks, and sees that zeros reach them. */
+int ext2_allocate(struct node *node, uint32_t start, uint32_t end)
+{
+    mutex_lock(node->write_lock);
+    uint32_t old_size = object_size(node->object);
+    int error = end > old_size ? resize(node, end) : 0;
+    for (uint32_t at = page_floor(start); !error && at < end; at += PAGE_SIZE) {
+        error = thread_is_killed() ? -EINTR : object_write(node->object, at, "", 0);
+        sleep_if_due();
+    }
+    if (error && end > old_size)
+        resize(node, old_size);
+    mutex_unlock(node->write_lock);
+    return error;
+}
+
 static int file_read(const struct io *io)
 {
     struct inode *inode = inode_of(io->file->node);
     if (io->offset >= inode_length(inode))
         return 0;
     uint32_t size = min(io->size, inode_length(inode) - io->offset);
-    int error = object_read(&inode->object, io->offset, io->data, size, &io->file->streams);
+    struct streams *streams = io->file->advice == POSIX_FADV_RANDOM ? NULL : &io->file->streams;
+    int error = object_read(&inode->object, io->offset, io->data, size, streams);
     uint32_t left = inode_length(inode) - min(inode_length(inode), io->offset); /* look again */
     return error ? error : (int)min(size, left);
 }
@@ -103,7 +130,7 @@ static int file_write(const struct io *io)
         object_resize(node->object, end);
     int error = object_write(node->object, io->offset, io->data, io->size);
     if (error && end > old_size)
-        ext2_truncate(node, old_size);
+        resize(node, old_size);
     if (error)
         return error;
     inode_of(node)->written_size = max(inode_of(node)->written_size, end);
@@ -119,13 +146,31 @@ const struct node_ops ext2_file_ops = {
     .release = inode_release_node,
 };
 
-int ext2_set_mode(struct node *node, uint32_t permissions)
+/* ---- The mode and the times ---- */
+
+static int save_change(struct inode *inode)
 {
-    node->mode = inode_of(node)->disk.mode = (node->mode & TYPE_MASK) | permissions;
     mutex_lock(&ext2.lock);
-    int error = inode_save_change(inode_of(node));
+    int error = inode_save_change(inode);
     mutex_unlock(&ext2.lock);
     return error;
+}
+
+int ext2_set_mode(struct node *node, uint32_t mode)
+{
+    if (node->device != DEVICE_EXT2)
+        return -EPERM;
+    node->mode = inode_of(node)->disk.mode = (node->mode & TYPE_MASK) | (mode & 07777);
+    return save_change(inode_of(node));
+}
+
+int ext2_set_times(struct node *node, uint32_t accessed, uint32_t modified)
+{
+    if (node->device != DEVICE_EXT2)
+        return -EPERM;
+    inode_of(node)->disk.accessed = accessed;
+    inode_of(node)->disk.modified = modified;
+    return save_change(inode_of(node));
 }
 
 /* ---- Symbolic links ---- */

@@ -35,6 +35,8 @@ static void reset_extension(struct disk_inode *stored, const struct disk_inode *
         extension->changed = 0;
     if (new->modified != stored->modified)
         extension->modified = 0;
+    if (new->accessed != stored->accessed)
+        extension->accessed = 0;
 }
 
 int inode_save(struct inode *inode)

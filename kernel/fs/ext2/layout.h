@@ -43,7 +43,7 @@ struct disk_inode {
 /* Follows an inode of over 128 bytes.  Each time gains nanoseconds, and years past 2038. */
 struct inode_extension {
     uint16_t size, unused; /* SIZE says how much of this is in use */
-    uint32_t changed, modified;
+    uint32_t changed, modified, accessed;
 };
 
 struct disk_entry {

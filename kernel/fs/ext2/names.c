@@ -1,5 +1,6 @@
 /* Making, removing and moving names, with the link counts kept right. */
 #include "kernel/fs/ext2/internal.h"
+#include "kernel/lib/format.h"
 #include "kernel/lib/string.h"
 
 enum { DIRECTORY_DEPTH_MAX = 4096 };
@@ -119,6 +120,15 @@ static int take_new_name(struct inode *parent, const char *name, struct inode *i
     return count_lost_name(parent, replaced);
 }
 
+/* Moving a directory does not count as modifying it. */
+static int point_at_parent(struct inode *directory, const struct inode *parent)
+{
+    uint32_t modified = directory->disk.modified;
+    int error = directory_change(directory, "..", parent);
+    directory->disk.modified = modified;
+    return error;
+}
+
 int ext2_rename(struct node *old_directory, const char *old_name, struct node *node,
                 struct node *new_directory, const char *new_name, struct node *replaced)
 {
@@ -131,11 +141,15 @@ int ext2_rename(struct node *old_directory, const char *old_name, struct node *n
         return error;
     mutex_lock(&ext2.lock);
     error = take_new_name(to, new_name, inode, replaced ? inode_of(replaced) : NULL);
-    if (!error && !(error = directory_change(from, old_name, NULL)))
-        error = inode_save_change(inode);
-    if (!error && is_directory(inode) && !(error = directory_change(inode, "..", to)) &&
+    if (!error)
+        error = directory_change(from, old_name, NULL);
+    if (!error && is_directory(inode) && !(error = point_at_parent(inode, to)) &&
         !(error = count_links(from, -1)))
         error = count_links(to, 1);
+    if (!error) {
+        text_add(&TEXT_IN(inode->name), "%s", new_name);
+        error = inode_save_change(inode);
+    }
     mutex_unlock(&ext2.lock);
     return error;
 }

@@ -18,3 +18,9 @@ struct dirent *readdir(DIR *directory);
 void rewinddir(DIR *directory);
 int dirfd(DIR *directory);
 int closedir(DIR *directory);
+DIR *fdopendir(int fd);
+long telldir(DIR *directory);
+void seekdir(DIR *directory, long position);
+int alphasort(const struct dirent **a, const struct dirent **b);
+int scandir(const char *path, struct dirent ***list, int (*wanted)(const struct dirent *),
+            int (*compare)(const struct dirent **, const struct dirent **));

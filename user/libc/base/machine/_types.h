@@ -1,4 +1,4 @@
-/* Widens the types that newlib makes too small for ext2. */
+/* Widens the types that newlib makes narrower than Linux does. */
 #pragma once
 
 #include <machine/_default_types.h>
@@ -8,3 +8,9 @@ typedef unsigned long __ino_t;
 
 #define __machine_key_t_defined
 typedef int __key_t;
+
+#define __machine_uid_t_defined
+typedef unsigned __uid_t;
+
+#define __machine_gid_t_defined
+typedef unsigned __gid_t;

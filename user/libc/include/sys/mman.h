@@ -5,6 +5,8 @@
 
 #define MAP_FAILED ((void *)-1)
 
+#define MFD_CLOEXEC 1
+
 #define POSIX_MADV_NORMAL     MADV_NORMAL
 #define POSIX_MADV_RANDOM     MADV_RANDOM
 #define POSIX_MADV_SEQUENTIAL MADV_SEQUENTIAL
@@ -25,3 +27,4 @@ int mlockall(int flags);
 int munlockall(void);
 int shm_open(const char *name, int flags, mode_t mode);
 int shm_unlink(const char *name);
+int memfd_create(const char *name, unsigned flags);

@@ -1,0 +1,94 @@
+"""What `quire cc` offers compiles and links, and what it lacks is refused in one line."""
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from machine import ROOT, quire, run
+
+SYSROOT = ROOT / "build/sysroot"
+CC = ROOT / "tools/quire-cc"
+
+
+def output_of(*command):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-4000:]
+    return done.stdout
+
+
+def headers():
+    found = {str(path.relative_to(top)) for top in (SYSROOT / "include", SYSROOT / "newlib/include")
+             for path in top.rglob("*.h")}
+    assert len(found) > 100
+    return sorted(found | {"float.h", "stdalign.h", "stdarg.h", "stdatomic.h", "stdnoreturn.h"})
+
+
+def one_file_for_each_header():
+    for number, header in enumerate(headers()):
+        Path(f"{number}.c").write_text(f"#include <{header}>\nint something;\n")
+        yield f"{number}.c"
+
+
+def link(functions):
+    Path("main.c").write_text("int main(void) { return 0; }\n")
+    Path("wanted").write_text("".join(f"-Wl,--require-defined={name}\n" for name in functions))
+    output_of(CC, "main.c", "@wanted")
+
+
+@pytest.mark.parametrize("dialect", ["-std=c99", "-std=c11", "-D_GNU_SOURCE"])
+def test_every_header_compiles_alone(dialect):
+    output_of(CC, dialect, "-Wall", "-Werror", "-fsyntax-only", *one_file_for_each_header())
+
+
+def test_every_function_in_the_library_links():
+    nm = output_of(ROOT / "tools/toolchain", "CROSS").strip() + "nm"
+    listing = output_of(nm, "--defined-only", *SYSROOT.rglob("*.a"))
+    functions = set(re.findall(r"(?m)^\w+ [TW] (\w+)$", listing))
+    assert {"tmpfile", "towctrans", "arc4random", "regcomp", "thrd_create"} < functions
+    link(functions)
+
+
+def test_every_function_that_a_header_declares_links():
+    public = [name for name in headers() if not re.match("(ssp|machine|kernel)/|fastmath", name)]
+    Path("all.c").write_text("".join(f"#include <{name}>\n" for name in public))
+    output_of(CC, "-D_GNU_SOURCE", "-fsyntax-only", "-aux-info", "declared", "all.c")
+    functions = set(re.findall(r"\*/ extern [^(]*[ *]([a-z]\w*) \(", Path("declared").read_text()))
+    assert len(functions) > 1000
+    link(functions - {"basename"})  # the headers give it other names
+
+
+def test_a_program_may_have_functions_of_the_same_names():
+    Path("own.c").write_text("""#include <err.h>
+        int error(int code) { return code + 1; }
+        int chown(void) { return 2; }
+        int getuid(void);
+        int main(void) { errx(error(chown()) + getuid(), "mine"); }""")
+    assert "own: mine" in run("own.c", status=3).err
+
+
+@pytest.mark.parametrize("name, text, complaint", [
+    ("a.cpp", "int main() {}", "a.cpp is C++"),
+    ("a.c", "#include <iostream>\nint main() {}", "a.c is C++"),
+    ("a.c", "#include <sys/socket.h>\nint main() {}", "Quire has no <sys/socket.h>"),
+    ("a.c", "#include <sys/select.h>\nint main() { return select(0, 0, 0, 0, 0) + mkfifo(0, 0); }",
+     "Quire has no mkfifo() or select()"),
+], ids=["suffix", "contents", "header", "calls"])
+@pytest.mark.parametrize("command", ["cc", "run --"])
+def test_what_is_lacking_gets_one_line(command, name, text, complaint):
+    Path(name).write_text(text)
+    result = quire(*command.split(), name)
+    assert result.status != 0 and complaint in result.err and len(result.err.splitlines()) == 1
+
+
+@pytest.mark.parametrize("text", ["int main() { return my_own(); }", '#include "my_own.h"'])
+def test_the_programs_own_mistakes_are_left_to_gcc(text):
+    Path("a.c").write_text(text)
+    result = quire("cc", "a.c")
+    assert result.status == 1 and "my_own" in result.err and "Quire has no" not in result.err
+
+
+def test_the_manual_lists_every_system_call():
+    calls = re.findall(r"X\(\d+, (\w+),", (ROOT / "kernel/abi/syscalls.h").read_text())
+    manual = (ROOT / "docs/system-calls.md").read_text()
+    assert len(calls) > 70 and [name for name in calls if f"`{name}`" not in manual] == []

@@ -1,0 +1,53 @@
+#include "user/libc/threads/futex.h"
+
+#include "user/libc/call.h"
+
+#include <kernel/abi/process.h>
+
+enum { NS_PER_SECOND = 1000000000 };
+
+static int64_t ns_until(struct deadline deadline)
+{
+    int64_t now = 0;
+    QUIET_CALL(clock_gettime,
+               deadline.clock == CLOCK_REALTIME ? QUIRE_CLOCK_DATE : QUIRE_CLOCK_UPTIME, &now);
+    return (int64_t)deadline.time->tv_sec * NS_PER_SECOND + deadline.time->tv_nsec - now;
+}
+
+int __quire_futex_wait(int *word, int expected, struct deadline deadline)
+{
+    int64_t ns = 0;
+    if (deadline.time && (deadline.time->tv_nsec < 0 || deadline.time->tv_nsec >= NS_PER_SECOND))
+        return EINVAL;
+    if (deadline.time && (ns = ns_until(deadline)) <= 0)
+        return ETIMEDOUT;
+    /* After a time-out the caller looks again, and its next call finds that the time is up. */
+    return QUIET_CALL(futex_wait, word, expected, deadline.time ? &ns : NULL) == -EINTR ? EINTR : 0;
+}
+
+void __quire_futex_wake(int *word, int count)
+{
+    QUIET_CALL(futex_wake, word, count);
+}
+
+int __quire_word_lock(int *word, int owner, struct deadline deadline)
+{
+    if (word_try_lock(word, owner))
+        return 0;
+    for (;;) {
+        int seen = atomic_get(word), error = 0;
+        /* Whoever has slept cannot know that it was the last, so it says that there are more. */
+        if (seen == 0 && atomic_replace(word, 0, owner * 2 | SLEEPERS))
+            return 0;
+        if (seen != 0 && atomic_replace(word, seen, seen | SLEEPERS))
+            error = __quire_futex_wait(word, seen | SLEEPERS, deadline);
+        if (error && error != EINTR)
+            return error;
+    }
+}
+
+void __quire_word_unlock(int *word)
+{
+    if (atomic_swap(word, 0) & SLEEPERS)
+        __quire_futex_wake(word, 1);
+}

@@ -1,0 +1,52 @@
+/* Waiting for a word of memory to change, and the simplest lock that can be built on that.
+ *
+ * Every lock here lives in the program's own memory, and is taken and released by one atomic
+ * instruction.  The kernel is called only to sleep, and to wake a sleeper: see
+ * kernel/abi/thread.h.  These functions return an error number, and leave errno alone. */
+#pragma once
+
+#include <stdbool.h>
+#include <time.h>
+
+#define atomic_get(place)         __atomic_load_n(place, __ATOMIC_SEQ_CST)
+#define atomic_swap(place, value) __atomic_exchange_n(place, value, __ATOMIC_SEQ_CST)
+#define atomic_add(place, change) __atomic_add_fetch(place, change, __ATOMIC_SEQ_CST)
+
+/* Stores VALUE, provided that EXPECTED is still there.  Says whether it was. */
+#define atomic_replace(place, expected, value) __sync_bool_compare_and_swap(place, expected, value)
+
+struct deadline {
+    const struct timespec *time; /* NULL for never */
+    clockid_t clock;
+};
+
+#define NO_DEADLINE       ((struct deadline){NULL, CLOCK_REALTIME})
+#define DEADLINE_AT(time) ((struct deadline){time, CLOCK_REALTIME})
+
+/* Sleeps, if *WORD is EXPECTED.  Gives ETIMEDOUT, EINTR, EINVAL for a bad time, or else 0.
+ * Whatever it gives, the word may or may not have changed: look again. */
+int __quire_futex_wait(int *word, int expected, struct deadline deadline);
+void __quire_futex_wake(int *word, int count);
+
+/* A lock is a word: 0 if it is free, or else its owner's number, doubled, plus SLEEPERS if
+ * anyone may need waking.  OWNER is above 0.  Signals do not end the wait. */
+enum { SLEEPERS = 1, ANYONE = 1 };
+
+int __quire_word_lock(int *word, int owner, struct deadline deadline);
+void __quire_word_unlock(int *word);
+
+static inline bool word_try_lock(int *word, int owner)
+{
+    return atomic_replace(word, 0, owner * 2);
+}
+
+static inline int word_owner(const int *word)
+{
+    return atomic_get(word) / 2;
+}
+
+/* For a lock whose owner does not matter. */
+static inline void word_lock(int *word)
+{
+    __quire_word_lock(word, ANYONE, NO_DEADLINE);
+}
