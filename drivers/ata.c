@@ -19,7 +19,7 @@ enum { SECTORS_MAX_28 = (1 << 28) - 1, COUNT_MAX_28 = 256 };
 
 /* Words of the answer to IDENTIFY, and their bits. */
 enum { ID_ABILITIES = 49, ID_SECTORS_28 = 60, ID_COMMAND_SETS = 83, ID_SECTORS_48 = 100 };
-enum { ID_HAS_DMA = 1 << 8, ID_HAS_LBA = 1 << 9 };
+enum { ID_HAS_DMA = 1 << 8, ID_HAS_LBA = 1 << 9, ID_DMA_MODES = 63, ID_ANY_MODE = 7 };
 enum { ID_IS_VALID = 1, ID_HAS_LBA_48 = 1 << 10, ID_HAS_FLUSH = 1 << 12 };
 
 /* An IDE controller that is a bus master, and has both channels at their traditional ports. */
@@ -301,7 +301,9 @@ static bool identify(struct disk *disk)
     uint16_t words[SECTOR_SIZE / 2];
     for (size_t i = 0; i < LENGTH(words); i++)
         words[i] = in16(channel->ports + DATA);
-    if (!(words[ID_ABILITIES] & ID_HAS_DMA) || !(words[ID_ABILITIES] & ID_HAS_LBA)) {
+    /* The v86 emulator lists its DMA modes, but leaves the bit for DMA itself clear. */
+    bool has_dma = words[ID_ABILITIES] & ID_HAS_DMA || words[ID_DMA_MODES] & ID_ANY_MODE;
+    if (!has_dma || !(words[ID_ABILITIES] & ID_HAS_LBA)) {
         log_line("disk: drive %d of channel %d is left alone: it lacks DMA or sector numbers (LBA)",
                  disk->unit, (int)(channel - channels));
         return false;
