@@ -2,24 +2,25 @@
 // STOPS has the lines of output at which the machine pauses, and what to look for then.
 const BELADY = "1 2 3 4 1 2 5 1 2 3 4 5";
 const TEXTBOOK = {pageout: "off", prefetch: "off"};
-const CROWD = {mem: "4M", frames: 512, policy: "fifo", iops: 1000, slow: 5, run: "crowd 1 3 8"};
+const CROWD = {mem: "4M", swap: "8M", frames: 512, policy: "fifo", iops: 1000, slow: 5,
+               run: "crowd 1 3 8"};
 
 export const EXPERIMENTS = [{
   title: "Demand paging",
   settings: {mem: "4M", prefetch: "off", slow: 100, run: "lazy"},
-  look: "lazy asks for 1 GiB on a machine of 4 MiB, and gets it: a page takes a frame only when " +
-        "it is first touched.",
+  look: "A program asks for 1 GiB on a machine of 4 MiB, and gets it: a page takes a frame only " +
+        "when it is first touched.",
   stops: {
-    "after 4 stores": "lazy has mapped 1 GiB and stored four bytes, so only four of those pages " +
-                      "have frames. Point at one, and then at its neighbour, to compare the walks.",
+    "after 4 stores": "The program has mapped 1 GiB and stored four bytes, so only four of those " +
+                      "pages have frames. Point at one, and then at its neighbour.",
   },
 }, {
   title: "Copy-on-write",
-  settings: {mem: "4M", slow: 500, run: "cowfork 1M"},
+  settings: {mem: "4M", policy: "clock", slow: 500, run: "cowfork 1M"},
   look: "A parent fills 256 pages and forks. Parent and child share every frame, until the " +
         "child writes: then each page is copied, one fault at a time.",
   stops: {
-    "child reads": "fork copied nothing: each two-coloured frame belongs to both parent and " +
+    "child reads": "The fork copied nothing: each two-coloured frame belongs to both parent and " +
                    "child. Point at one. Then resume, and watch the child's writes part them.",
     "child writes again": "The child has written every page, so each has been copied into a " +
                           "frame of its own. The code, which nobody writes, is still shared.",
@@ -36,9 +37,9 @@ export const EXPERIMENTS = [{
         "has it at a different address.",
 }, {
   title: "Swapping",
-  settings: {mem: "4M", policy: "fifo", slow: 50, run: "thrash -s 5M -r 3"},
-  look: "5 MiB of pages do not fit in 4 MiB of memory. As the program sweeps through them, the " +
-        "oldest go out to the swap disk, and their frames go to the next.",
+  settings: {mem: "4M", swap: "8M", policy: "clock", slow: 50, run: "thrash -s 4M -r 4"},
+  look: "The program's 1,024 pages do not all fit in memory. As it sweeps through them, old " +
+        "ones go out to the swap disk (the discs), and their frames go to those that it needs.",
 }, {
   title: "The clock",
   settings: {mem: "4M", frames: 48, policy: "clock", ...TEXTBOOK, slow: 500,
@@ -60,11 +61,19 @@ export const EXPERIMENTS = [{
   settings: {...CROWD, loadctl: "off"},
   look: "One process runs, then three, then eight. Eight do not fit: they take each other's " +
         "frames, the disk never rests, and the CPU's useful work collapses.",
+  stops: {
+    "8 ": "This is thrashing. No process has all of its pages, so they all wait for the disk. " +
+          "See how the use of the CPU fell as the disk's rose. Then try Load control.",
+  },
 }, {
   title: "Load control",
   settings: CROWD,
   look: "The same crowd, but the kernel suspends some of the eight and swaps them out. The rest " +
         "keep their pages, so the CPU does useful work again.",
+  stops: {
+    "8 ": "The processes that are struck out are suspended: choose one, and see that its pages " +
+          "are on the swap disk. They take turns, and those that run have all that they need.",
+  },
 }];
 
 export function parametersOf({settings, stops = {}}) {

@@ -31,8 +31,8 @@ function advice(state, reason, parameters) {
   if (["panic", "crashed", "broken"].includes(state))
     return [`${STATES[state]}:`, reason];
   if (state === "paused" && reason) {
-    return [`Paused at “${reason}”.`,
-            experiment?.stops?.[reason] ?? "Point at any square, and resume when you are ready."];
+    return experiment ? ["Paused, for a look.", experiment.stops[reason]]
+      : [`Paused at “${reason}”.`, "Point at any square, and resume when you are ready."];
   }
   if (experiment)
     return ["Look for:", experiment.look];

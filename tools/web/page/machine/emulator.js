@@ -8,16 +8,17 @@ import {V86} from "../lib/v86.js";
 
 const INSTRUCTIONS_PER_MS = 100_000;
 const BATCH = 100_003; // v86 runs this many instructions before it looks up
+const TRAP_EDGE = 100; // instructions after reading the clock, in which a trap has changed nothing
 const POWER_PORT = 0xB004, SOFT_OFF = 0x2000;
 
 export class Emulator {
   isOff = false;
   hasHalted = false; // for good, with interrupts off
-  isAtRest = false; // the last step ended in a program, or idle: not amid the kernel's work
 
   #v86; #cpu;
   #time = 0; #counted = 0;
   #step = null;
+  #isAtRest = false; // the last step did not end amid the kernel's work
 
   /** PARTS has the size of memory, the firmware, the CD, two disks, and onOutput(byte). */
   static async create(parts) {
@@ -49,8 +50,8 @@ export class Emulator {
     return {
       ...env,
       microtick: () => this.#tellTime(),
-      run_hardware_timers: hasAcpi => {
-        this.isAtRest = this.#cpu.cpl[0] === 3 || this.#cpu.in_hlt[0] === 1;
+      run_hardware_timers: hasAcpi => { // called after each batch, before any interrupt
+        this.#isAtRest = this.#restsNow();
         return env.run_hardware_timers(hasAcpi, this.now);
       },
       io_port_write16: (port, value) => {
@@ -69,29 +70,37 @@ export class Emulator {
     return this.#time;
   }
 
-  /** The kernel asks at every trap, which is our chance to end a batch early. */
+  /** The kernel asks as each trap begins and ends, which is our chance to cut a batch short. */
   #tellTime() {
     const step = this.#step, now = this.now;
     if (step && !step.hasBegun) {
       step.hasBegun = true;
       return -Infinity; // v86 times its turn from this answer, so it stops after one batch
     }
-    if (step && !step.isCut && now >= step.deadline) {
-      const done = (now - step.start) * INSTRUCTIONS_PER_MS;
-      this.#cpu.instruction_counter[0] += Math.max(BATCH - done - step.overrun, 0);
+    if (step && now >= step.deadline && step.readings.push(now) === 1) {
+      this.#cpu.instruction_counter[0] += BATCH; // v86 will take the batch to be done
       this.#counted = this.#cpu.instruction_counter[0];
-      step.isCut = true;
     }
     return now;
   }
 
-  /** Runs one batch, or until OVERRUN instructions after the first trap past DEADLINE. */
-  step(deadline, overrun = 0) {
-    this.#step = {start: this.now, deadline, overrun, hasBegun: false, isCut: false};
+  /** Is it in a program, or idle, or on the edge of a trap?  The last reading is v86's own. */
+  #restsNow() {
+    const sinceKernelAsked = (this.now - this.#step.readings.at(-2)) * INSTRUCTIONS_PER_MS;
+    return this.#cpu.cpl[0] === 3 || this.#cpu.in_hlt[0] === 1 || sinceKernelAsked < TRAP_EDGE;
+  }
+
+  /** Runs one batch, or until the first trap after DEADLINE. */
+  step(deadline) {
+    this.#step = {deadline, hasBegun: false, readings: []};
     const untilNextTimer = Math.max(this.#cpu.main_loop(), 0.01), now = this.now;
     if (this.#cpu.in_hlt[0] && this.#step.deadline > now)
       this.#time = Math.min(now + untilNextTimer, this.#step.deadline);
     this.#step = null;
+  }
+
+  skip(ms) {
+    this.#time += ms;
   }
 
   endStepSoon() {
@@ -100,8 +109,8 @@ export class Emulator {
 
   /** Runs on to a moment at which the kernel's structures agree with each other. */
   comeToRest() {
-    for (let tries = 0; tries < 500 && !this.isAtRest && !this.hasHalted; tries++)
-      this.step(0, tries * 7 % 200); // a program may get only a few instructions between faults
+    for (let tries = 0; tries < 100 && !this.#isAtRest && !this.hasHalted; tries++)
+      this.step(0);
   }
 
   /** Physical memory itself, not a copy. */

@@ -6,6 +6,7 @@ import {Transcript} from "./transcript.js";
 import {Kernel} from "../kernel/kernel.js";
 
 const TURN_MS = 15; // of the host's time, after which the page gets its turn
+const HURRY_MS = 20;
 const CREDIT_MAX_MS = 100; // a host that falls behind does not try to catch up
 
 export class Machine {
@@ -93,7 +94,7 @@ export class Machine {
 
   #hear(byte) {
     const line = this.#transcript.add(byte);
-    if (this.#stops.length && line?.startsWith(this.#stops[0])) {
+    if (this.#stops.length && line?.trimStart().startsWith(this.#stops[0])) {
       this.#reachedStop = this.#stops.shift();
       this.#emulator.endStepSoon();
     }
@@ -105,8 +106,12 @@ export class Machine {
     this.#creditedAt = start;
     try {
       while (this.#credit > 0 && !this.#emulator.hasHalted && this.#reachedStop === null &&
-             performance.now() < start + TURN_MS)
-        this.#step();
+             performance.now() < start + TURN_MS) {
+        if (this.state === "booting")
+          this.#stepBoot();
+        else
+          this.#stepPaced();
+      }
     } catch (error) { // v86 throws at a triple fault
       this.#become("crashed", error.message);
       return;
@@ -115,16 +120,24 @@ export class Machine {
     this.#decideWhatNext();
   }
 
-  #step() {
-    const isBooting = this.state === "booting";
-    const slowdown = !isBooting && this.kernel.runsProgram ? this.slowdown : 1;
-    const paidUntil = isBooting ? Infinity : this.now + this.#credit / slowdown;
-    this.#emulator.step(Math.min(paidUntil, ...this.#disks.map(disk => disk.due)));
+  #runUntil(deadline) {
+    this.#emulator.step(Math.min(deadline, ...this.#disks.map(disk => disk.due)));
     this.#disks.forEach(disk => disk.finishIfDue());
-    if (!isBooting)
-      this.#credit = (paidUntil - this.now) * slowdown;
-    else if (this.hasBooted)
+  }
+
+  /** The BIOS and GRUB spend their time watching the clock, so it is hurried on. */
+  #stepBoot() {
+    this.#runUntil(Infinity);
+    this.#emulator.skip(HURRY_MS);
+    if (this.hasBooted)
       this.#become("running");
+  }
+
+  #stepPaced() {
+    const slowdown = this.kernel.runsProgram ? this.slowdown : 1;
+    const paidUntil = this.now + this.#credit / slowdown;
+    this.#runUntil(paidUntil);
+    this.#credit = (paidUntil - this.now) * slowdown;
   }
 
   #decideWhatNext() {

@@ -52,7 +52,7 @@ export class Board {
     this.draw();
     clearTimeout(this.#timer);
     if (machine?.state === "running") {
-      const rest = Math.max(REFRESH_MS, REST_FACTOR * (performance.now() - start));
+      const rest = Math.max(REFRESH_MS, Math.min(REST_FACTOR * (performance.now() - start), 1000));
       this.#timer = setTimeout(() => this.refresh(), rest);
     }
   }

@@ -4,6 +4,8 @@ import {byId, count, hex, plural} from "../dom.js";
 import {Grid} from "./grid.js";
 import {showLegend} from "./legend.js";
 
+const REACH_STEP = 512;
+
 const residentKinds = (owner, other) => [
   [`dirty ${owner}`, "dirty", "In a frame, and written to: it must go to disk before it can leave"],
   [`clean ${owner}`, "clean", "In a frame, and unchanged: it can leave without a write"],
@@ -47,7 +49,7 @@ export class PagesPicture extends Picture {
       ["untouched", "untouched", "Never used, so it has neither a frame nor a slot"],
     ], squares, unseen);
     this.note.textContent = process.hasMoreRegions
-      ? `only the first ${process.regions.length} regions` : "what one process sees";
+      ? `only the first ${process.regions.length} regions` : "of the process that you choose";
   }
 
   targetAt(square) {
@@ -91,20 +93,18 @@ export class SwapPicture extends Picture {
 
   clear() {
     super.clear();
-    this.#reach = 512;
+    this.#reach = REACH_STEP;
   }
 
   show(snapshot, looks) {
-    for (const slot of snapshot.slots.keys()) {
-      while (this.#reach < slot)
-        this.#reach *= 2;
-    }
+    for (const slot of snapshot.slots.keys())
+      this.#reach = Math.max(this.#reach, Math.ceil(slot / REACH_STEP) * REACH_STEP);
     const total = snapshot.slotCount, length = Math.min(this.#reach, total);
     const squares = Array.from({length}, (_, square) => looks.slot(snapshot, square + 1));
     this.grid.show([{count: length}], squares);
     showLegend(this.legend, [
       ["slot 1", "swapped out", "The page is here, and no process has it in memory"],
-      ["copy 1", "also in memory", "The page is back in a frame, and this copy is still good"],
+      ["copy 1", "copy", "The page is back in a frame, and this slot has not been given up"],
       ["free", "free", "Holds nothing"],
     ], squares, {free: total - length});
     this.note.textContent = total === 0 ? "there is none"

@@ -82,6 +82,9 @@ const SHAPES = {
 SHAPES.untouched = SHAPES.free;
 SHAPES.unmapped = SHAPES.cached;
 
+const ROUND_MIN = 4; // pixels
+const TOO_SMALL = {slot: "dirty", copy: "clean", swapped: "dirty"};
+
 export function paint(context, look, x, y, size) {
   const [kind, ...rest] = look.split(" ");
   const [owner = colour("muted"), other] =
@@ -89,9 +92,9 @@ export function paint(context, look, x, y, size) {
   context.save();
   context.translate(x, y);
   context.scale(size, size);
-  SHAPES[kind](context, owner, other);
+  SHAPES[size < ROUND_MIN ? TOO_SMALL[kind] ?? kind : kind](context, owner, other);
   context.globalAlpha = 1;
   if (rest.includes("new"))
-    disc(context, colour("spark"), 0.24);
+    disc(context, colour("spark"), 0.19);
   context.restore();
 }

@@ -4,7 +4,7 @@ import {colour, freshContext} from "./paint.js";
 
 const TURN = 2 * Math.PI;
 
-/** Joins neighbours for which COLOUR_OF gives the same, and leaves out those for which it is null. */
+/** Joins neighbours of one colour, and leaves out those that have none. */
 function* runs(items, colourOf) {
   const colours = items.map(colourOf);
   for (let from = 0, to = 0; from < items.length; from = to) {
@@ -66,25 +66,26 @@ function drawQueues(context, width, height, pool, bands, em) {
 
 function key(pool) {
   if (pool.queues.length)
-    return "Front at the left. A line under a page is its referenced bit.";
-  return `Outer ring: pages. Inner ring: their referenced bits.${
-    pool.hand === null ? " This policy shows no hand." : ""}`;
+    return "Each queue has its front at the left. The line below marks referenced pages.";
+  return `The ring is the pages. The line inside marks those that are referenced.${
+    pool.hand === null ? " There is no hand." : ""}`;
 }
 
 /** POOL is null for a machine that has not booted. */
 export function showPolicy(pool, snapshot, looks) {
+  byId("policy-note").textContent = pool?.name ?? "";
+  byId("policy-summary").textContent = pool?.summary ?? "";
+  byId("policy-key").textContent = pool ? key(pool) : "";
   const canvas = byId("policy"), {clientWidth: width, clientHeight: height} = canvas;
   const context = freshContext(canvas);
-  byId("policy-note").textContent = pool?.name ?? "";
-  byId("policy-key").textContent = pool ? key(pool) : "";
   if (!pool)
     return;
-  canvas.title = canvas.ariaLabel = `${pool.name}: ${pool.summary}`;
   const owner = number => {
     const [user] = snapshot.frames[number]?.mappings ?? [];
     return colour(user ? `owner-${looks.colourOf(user.pid)}` : number ? "cached" : "empty");
   };
   const referenced = number => snapshot.frames[number]?.isReferenced ? colour("ink") : null;
   const em = parseFloat(getComputedStyle(canvas).fontSize);
-  (pool.queues.length ? drawQueues : drawFace)(context, width, height, pool, [owner, referenced], em);
+  const draw = pool.queues.length ? drawQueues : drawFace;
+  draw(context, width, height, pool, [owner, referenced], em);
 }

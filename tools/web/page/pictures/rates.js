@@ -14,6 +14,12 @@ const CHARTS = {
   cpu: {series: ["user", "system"], leastTop: 100},
 };
 
+/** A brief spike goes off the chart, rather than flatten all the rest. */
+function topOf(values) {
+  const sorted = values.filter(value => value > 0).sort((a, b) => a - b);
+  return Math.min(sorted.at(-1) ?? 0, 2 * (sorted[Math.floor(sorted.length * 0.7)] ?? 0));
+}
+
 export class Rates {
   #samples = [];
   #last = null;
@@ -23,7 +29,8 @@ export class Rates {
     const last = this.#last, takenAt = performance.now();
     if (last && (takenAt < last.takenAt + SAMPLE_MS || now === last.now))
       return;
-    this.#last = {now, takenAt, ...Object.fromEntries(COUNTERS.map(name => [name, counters[name]]))};
+    const values = Object.fromEntries(COUNTERS.map(name => [name, counters[name]]));
+    this.#last = {now, takenAt, ...values};
     if (!last)
       return;
     const change = name => Math.max(this.#last[name] - last[name], 0);
@@ -41,7 +48,7 @@ export class Rates {
       const chart = byId(name), canvas = chart.querySelector("canvas");
       const {clientWidth: width, clientHeight: height} = canvas, context = freshContext(canvas);
       const pairs = this.#samples.map(sample => series.map(each => sample[each]));
-      const scale = height / Math.max(leastTop, ...pairs.map(([dark, light]) => dark + light));
+      const scale = height / Math.max(leastTop, topOf(pairs.map(([dark, light]) => dark + light)));
       const edge = index => Math.round(width * (1 - (pairs.length - index) / SAMPLES));
       pairs.forEach(([dark, light], index) => {
         for (const [fill, value] of [["cached", dark + light], ["ink", dark]]) {
