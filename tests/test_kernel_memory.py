@@ -9,18 +9,21 @@ from rig import check_disk, program, run_cases
 
 # The Makefile's own objects and flags, and the probe in front of some of their functions.
 RULE = """probed:
-\t$(CROSS)gcc $(KERNEL_FLAGS) -nostdlib -static -no-pie -T linker.ld \
-    -Wl,--build-id=none,-z,noexecstack {wraps} tests/probe/probe.c $(KERNEL_O) -lgcc -o {to}.elf
+\t$(CROSS)gcc $(KERNEL_FLAGS) {flags} -nostdlib -static -no-pie -T linker.ld \
+    -Wl,--build-id=none,-z,noexecstack {wraps} tests/probe/probe.c {objects} -lgcc -o {to}.elf
 \tboot/make-image disk {to}.img {to}.elf"""
 
 
-def probed_kernel(path, *functions):
+def probed_kernel(path, *functions, optimized=True):
     """Flags that boot a kernel in which the probe wraps FUNCTIONS."""
     source = (ROOT / "tests/probe/probe.c").read_text()
     wraps = [f"-Wl,--wrap={name}" if name in functions else f"-Wl,--defsym=__real_{name}={name}"
              for name in re.findall(r"__wrap_(\w+)", source)]
     program("hog")  # brings the objects up to date
-    rule = RULE.format(wraps=" ".join(wraps), to=path / "probed")
+    flags, objects = ("", "$(KERNEL_O)") if optimized else ("$(DEBUG_FLAGS)", "$(DEBUG_O)")
+    if not optimized:
+        run("true", flags="--unoptimized")
+    rule = RULE.format(wraps=" ".join(wraps), to=path / "probed", flags=flags, objects=objects)
     subprocess.run(["make", "-s", "-C", ROOT, "-f", "Makefile", "-f", "-", "probed"], check=True,
                    input=rule.encode())
     return f"--qemu -set --qemu drive.boot.file={path}/probed.img"
@@ -42,6 +45,14 @@ def test_a_quarter_of_each_stack_is_to_spare(tmp_path, command):
     deepest = int(re.findall(r"a stack was (\d+) bytes deep", result.err)[-1])
     print(f"{deepest} bytes")
     assert 4096 < deepest <= 9 * 1024
+
+
+def test_so_it_is_in_the_kernel_for_gdb(tmp_path):
+    kernel = probed_kernel(tmp_path, "kmap_stack_alloc", "kmap_stack_free", optimized=False)
+    result = run(program("torture"), 1, 600, flags=f"{kernel} frames=24 pageout=off")
+    deepest = int(re.findall(r"a stack was (\d+) bytes deep", result.err)[-1])
+    print(f"{deepest} bytes")
+    assert result.out.endswith("ok\n") and 4096 < deepest <= 12 * 1024
 
 
 def test_a_killed_vfork_parent_leaves_its_suspended_space_alone(tmp_path):

@@ -72,7 +72,7 @@ def test_it_conforms(source):
 
 
 def test_it_survives_torture():
-    result = run(program("torture"), 1, 1000, flags="--unoptimized frames=24 pageout=off")
+    result = run(program("torture"), 1, 400, flags="--unoptimized frames=24 pageout=off")
     assert result.out.endswith("ok\n") and result.stats["swap_in_pages"] > 0
 
 

@@ -43,7 +43,7 @@ class Link:
         self.input_wanted = 0
         self.signals = -1
         self.whereabouts = ""  # of a machine that had to be stopped
-        self.has_shut_down = self.has_reset = False  # without the kernel saying so
+        self.has_shut_down = self.has_reset = False
         self.full_drives: set[str] = set()
 
     # ---- To the guest ----
@@ -173,7 +173,7 @@ class Link:
         return False
 
     def hear_qemu(self, monitor: Monitor, event: str, details: dict[str, Any]) -> None:
-        if event == "SHUTDOWN" and self.guest_status is None:
+        if event == "SHUTDOWN" and self.guest_status is None:  # its last words may be on their way
             self.has_shut_down, self.has_reset = True, details["reason"] == "guest-reset"
             if self.has_reset:
                 self.whereabouts = whereabouts.report(monitor, self.payload, only_current=True)
@@ -235,7 +235,7 @@ class Link:
         if self.was_killed and not self.counters:
             say(f"the guest did not stop within {GRACE_SECONDS} seconds, and was killed: "
                 "its disk was not unmounted, and there is no --stats or --get")
-        if self.has_shut_down or (self.stop_status is None and self.guest_status is None):
+        if self.guest_status is None and (self.stop_status is None or self.has_reset):
             self.report_silence()
         if self.whereabouts:
             say(self.whereabouts.removeprefix("quire: ").rstrip())
