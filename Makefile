@@ -341,7 +341,7 @@ lint: all ## check formatting, and run the linters and the type checker
 	$(MAKE) warnings
 	$(PYTHON) -m flake8 tools tools/quire tools/compile-commands tests
 	$(PYTHON) -m mypy --strict --scripts-are-modules --cache-dir build/mypy \
-		tools/quire tools/compile-commands tools/launcher tools/report
+		tools/quire tools/compile-commands tools/lab tools/launcher tools/report
 	$(PYTHON) -m mypy --config-file tools/gdb/mypy.ini --cache-dir build/mypy-gdb tools/gdb/*.py
 	$(PYTHON) -m mypy --config-file tools/gdb/mypy.ini --cache-dir build/mypy-web tools/web/*.py \
 		tools/launcher/__init__.py

@@ -19,10 +19,10 @@ class Result:
     stats: dict
 
 
-def quire(*args, stdin=b"", timeout=300):
+def quire(*args, stdin=b"", timeout=300, root=ROOT):
     """Run any subcommand. Bytes that are not UTF-8 survive as surrogates."""
-    done = subprocess.run([QUIRE, *map(str, args)], input=stdin, capture_output=True,
-                          timeout=timeout)
+    done = subprocess.run([root / "tools/quire", *map(str, args)], input=stdin,
+                          capture_output=True, timeout=timeout)
     out, err = (text.decode(errors="surrogateescape") for text in (done.stdout, done.stderr))
     return Result(done.returncode, out, err, {})
 

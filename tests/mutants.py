@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from lab_answers import planted
 from machine import ROOT
 
 TORTURE = "test_pressure.py::test_torture[no_daemon]"
@@ -19,17 +20,15 @@ EXHAUST = "test_bad_programs.py::test_each_resource_runs_out_and_comes_back"
 NO_MEMORY = "test_kernel_memory.py::test_each_allocation_fails_in_turn"
 DISKS = "test_failing_disks.py::test_"
 
-# name: (file, text, what replaces it, test)
+# name: (file, text, what replaces it, test).  The lab `hunt` shares those in tools/lab/bugs.py.
 MUTANTS = {
     "no-invlpg": ("mm/frame/rmap.c", "invlpg(pte_address(pte));", "(void)0;", TORTURE),
     "no-flush-after-fork": ("mm/frame/rmap.c", "write_cr3(kernel_to_paddr(tables->directory));",
                             "(void)0;", TORTURE),
     "no-cr0-wp": ("boot/entry.asm", "CR0_PAGING | CR0_PROTECT", "CR0_PAGING", CLASSICS),
-    "dirty-bit-lost-at-unmap": ("mm/frame/rmap.c", "frame->dirty = true;", "(void)0;", TORTURE),
-    "dirty-bit-not-read": ("mm/frame/rmap.c", "dirty |= (*pte & PTE_DIRTY) != 0;", "", TORTURE),
-    "write-leaves-page-clean": ("mm/pager/object.c",
-                                "buffer, size);\n        cache_set_dirty(fetch.frame);",
-                                "buffer, size);", CLASSICS),
+    "dirty-bit-lost-at-unmap": (*planted("dirty-bit-lost-at-unmap"), TORTURE),
+    "dirty-bit-not-read": (*planted("dirty-bit-not-read"), TORTURE),
+    "write-leaves-page-clean": (*planted("write-leaves-page-clean"), CLASSICS),
     "frame-not-zeroed": ("mm/fault.c", "frame_data_zero(frame_data(frame));", "", OLD_DATA),
     "table-not-zeroed": ("mm/frame/coremap.c",
                          "state != PAGE_NEW", "state == FRAME_KERNEL", OLD_DATA),
@@ -40,23 +39,18 @@ MUTANTS = {
                         OLD_DATA),
     "fork-leaves-pages-writable": ("mm/space/addrspace.c", "*parent & PTE_RIGHTS & ~PTE_WRITABLE",
                                    "*parent & PTE_RIGHTS", TORTURE),
-    "fork-does-not-count-slots": ("mm/space/addrspace.c",
-                                  "swap_get(pte_slot(*parent));", "", TORTURE),
-    "slot-leaked-at-swap-in": ("mm/fault.c", "swap_put(pte_slot(*fault->pte));", "(void)0;",
-                               TORTURE),
-    "slot-leaked-at-unmap": ("mm/frame/page.c", "swap_put(slot);", "", TORTURE),
+    "fork-does-not-count-slots": (*planted("fork-does-not-count-slots"), TORTURE),
+    "slot-leaked-at-swap-in": (*planted("slot-leaked-at-swap-in"), TORTURE),
+    "slot-leaked-at-unmap": (*planted("slot-leaked-at-unmap"), TORTURE),
     "directory-leaked": ("mm/space/pagetable.c",
                          "coremap_give_back(frame_holding(tables->directory));",
                          "(void)tables;", OLD_DATA),
-    "copy-on-write-ignores-slot": ("mm/frame/page.c", "!shares_frame && !is_reachable(frame)",
-                                   "!shares_frame", RACES),
+    "copy-on-write-ignores-slot": (*planted("copy-on-write-ignores-slot"), RACES),
     "no-recheck-after-sleep": ("mm/pager/object.c",
                                "frame->object == fetch->key.object && "
                                "frame->index == fetch->key.index", "true",
                                DISKS + "a_failed_read_hurts_only_those_who_need_that_page"),
-    "second-fault-does-not-wait": ("mm/pager/object.c", "    pageio_await(frame);",
-                                   "    if (fetch->found == NOT_FOUND) pageio_await(frame);",
-                                   RACES),
+    "second-fault-does-not-wait": (*planted("second-fault-does-not-wait"), RACES),
     "pinned-page-evicted": ("mm/pager/evict.c",
                             "frame->pins || frame->locks || frame_is_busy(frame)",
                             "frame->locks", RACES),

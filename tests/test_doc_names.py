@@ -6,7 +6,7 @@ import pytest
 
 from machine import ROOT
 
-PAGES = sorted((ROOT / "docs").glob("*.md"))
+PAGES = sorted((ROOT / "docs").rglob("*.md"))
 SOURCE_DIRECTORIES = ("boot", "drivers", "kernel", "mm", "tests", "tools", "user")
 PATH = rf"(?:{'|'.join(SOURCE_DIRECTORIES)})/[\w./-]*"
 READERS_OWN = {"mm/policy/mru.c", "kernel/syscall/my_calls.c", "user/bin/frames.c"}

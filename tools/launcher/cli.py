@@ -14,6 +14,7 @@ COMMANDS = {
     "sim": "play a reference string or a trace in the simulator",
     "compare": "run a program under several policies and memory sizes",
     "web": "serve a page that runs Quire in a browser, with live pictures",
+    "lab": "start a programming assignment, or grade one",
 }
 
 

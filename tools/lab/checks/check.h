@@ -1,0 +1,288 @@
+/* What the labs' checks share.  Each program here is run as
+ *
+ *     PROGRAM CASE SEED
+ *
+ * A case fills pages with numbered versions of a pattern, which differs with
+ * the seed.  So when a page is wrong, it can say whose data is there instead. */
+#pragma once
+
+#include <errno.h>
+#include <fcntl.h>
+#include <setjmp.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { WORDS = 1024, PAGE = WORDS * 4, RW = PROT_READ | PROT_WRITE };
+enum { ZEROS = 0 }; /* as a version */
+
+typedef struct {
+    volatile uint32_t words[WORDS];
+} page_t;
+
+static uint32_t seed;
+
+#define FAIL(...)                                                                                  \
+    (dprintf(STDOUT_FILENO, "check: " __VA_ARGS__), dprintf(STDOUT_FILENO, "\n"), _exit(1))
+#define EXPECT(condition, ...) ((condition) ? (void)0 : FAIL(__VA_ARGS__))
+#define MUST(condition)        EXPECT(condition, "%s failed: %s", #condition, strerror(errno))
+
+/* ---- Patterns ---- */
+
+static inline uint32_t word_of(uint32_t version, uint32_t page, uint32_t word)
+{
+    return version == ZEROS ? 0 : seed * 2654435761U ^ (version << 22 | page << 10 | word);
+}
+
+static inline void fill_page(page_t *page, int number, int version)
+{
+    for (int i = 0; i < WORDS; i++)
+        page->words[i] = word_of(version, number, i);
+}
+
+static inline void fill(page_t *pages, int count, int version)
+{
+    for (int number = 0; number < count; number++)
+        fill_page(&pages[number], number, version);
+}
+
+static inline _Noreturn void complain(const char *whose, int number, int version, int word,
+                                      uint32_t found)
+{
+    char wanted[32] = "zeros", instead[80];
+    uint32_t plain = found ^ seed * 2654435761U;
+    if (version != ZEROS)
+        sprintf(wanted, "version %d of its data", version);
+    if (found == 0)
+        strcpy(instead, "zero");
+    else if (found == 0xDBDBDBDB)
+        strcpy(instead, "0xdbdbdbdb, with which the auditor fills a free frame");
+    else if (plain % WORDS == (uint32_t)word)
+        sprintf(instead, "from version %d of page %d", (int)(plain >> 22),
+                (int)(plain >> 10) % 4096);
+    else
+        sprintf(instead, "0x%08x", (unsigned)found);
+    FAIL("%s: page %d should hold %s, but word %d is %s", whose, number, wanted, word, instead);
+}
+
+static inline void expect_page(const page_t *page, int number, int version, const char *whose)
+{
+    for (int i = 0; i < WORDS; i++) {
+        uint32_t found = page->words[i];
+        if (found != word_of(version, number, i))
+            complain(whose, number, version, i, found);
+    }
+}
+
+static inline void expect(const page_t *pages, int count, int version, const char *whose)
+{
+    for (int number = 0; number < count; number++)
+        expect_page(&pages[number], number, version, whose);
+}
+
+static inline int below(int bound)
+{
+    return (rand() >> 8) % bound;
+}
+
+/* ---- Memory ---- */
+
+static inline page_t *map(int count, int prot, int flags, int fd)
+{
+    page_t *pages = mmap(NULL, count * sizeof *pages, prot, flags, fd, 0);
+    MUST(pages != MAP_FAILED);
+    return pages;
+}
+
+static inline page_t *fresh(int count)
+{
+    return map(count, RW, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+}
+
+static inline page_t *filled(int count, int version)
+{
+    page_t *pages = fresh(count);
+    fill(pages, count, version);
+    return pages;
+}
+
+static inline void unmap(page_t *pages, int count)
+{
+    MUST(munmap(pages, count * sizeof *pages) == 0);
+}
+
+/* Evicts those of the pages that nobody else maps. */
+static inline void page_out(page_t *pages, int count)
+{
+    MUST(madvise(pages, count * sizeof *pages, MADV_PAGEOUT) == 0);
+}
+
+/* Evicts anybody's pages, by reading COUNT new ones.  Those stay clean, and so need no disk. */
+static inline void crowd_out(int count)
+{
+    page_t *ballast = fresh(count);
+    for (int i = 0; i < count; i++)
+        (void)ballast[i].words[0];
+    unmap(ballast, count);
+}
+
+static inline int resident(page_t *pages, int count)
+{
+    int total = 0;
+    for (int i = 0; i < count; i++) {
+        unsigned char is_there;
+        MUST(mincore(&pages[i], PAGE, &is_there) == 0);
+        total += is_there & 1;
+    }
+    return total;
+}
+
+static sigjmp_buf before_touch;
+
+static inline void escape(int number)
+{
+    siglongjmp(before_touch, number);
+}
+
+/* Reads a byte, or rewrites it.  Returns the signal that this raised, or 0. */
+static inline int touch(const volatile void *address, bool write)
+{
+    signal(SIGSEGV, escape);
+    signal(SIGBUS, escape);
+    int raised = sigsetjmp(before_touch, 1);
+    if (!raised && write)
+        __asm__ volatile("orb $0, (%0)" : : "r"(address) : "memory", "cc");
+    else if (!raised)
+        (void)*(const volatile char *)address;
+    signal(SIGSEGV, SIG_DFL);
+    signal(SIGBUS, SIG_DFL);
+    return raised;
+}
+
+/* ---- Files ---- */
+
+static page_t buffer;
+
+static inline void write_pages(int fd, int count, int version)
+{
+    for (int number = 0; number < count; number++) {
+        fill_page(&buffer, number, version);
+        MUST(pwrite(fd, &buffer, PAGE, number * sizeof buffer) == PAGE);
+    }
+}
+
+static inline int new_file(int count, int version)
+{
+    int fd = open("data", O_RDWR | O_CREAT | O_TRUNC, 0644);
+    MUST(fd >= 0);
+    write_pages(fd, count, version);
+    return fd;
+}
+
+static inline void expect_file(int fd, int count, int version, const char *whose)
+{
+    for (int number = 0; number < count; number++) {
+        MUST(pread(fd, &buffer, PAGE, number * sizeof buffer) == PAGE);
+        expect_page(&buffer, number, version, whose);
+    }
+}
+
+/* ---- Processes ---- */
+
+/* Starts a process that runs the statements and exits; gives its pid. */
+#define SPAWN(...)                                                                                 \
+    ({                                                                                             \
+        pid_t spawned = fork();                                                                    \
+        MUST(spawned >= 0);                                                                        \
+        if (spawned == 0) {                                                                        \
+            __VA_ARGS__;                                                                           \
+            _exit(0);                                                                              \
+        }                                                                                          \
+        spawned;                                                                                   \
+    })
+
+static inline void join(pid_t child)
+{
+    int status;
+    MUST(waitpid(child, &status, 0) == child);
+    EXPECT(!WIFSIGNALED(status), "a child died of signal %d", WTERMSIG(status));
+    if (WEXITSTATUS(status) != 0)
+        _exit(1); /* it has said why */
+}
+
+/* Children wait at a gate until their parent opens it. */
+struct gate {
+    int ends[2];
+};
+
+static inline struct gate new_gate(void)
+{
+    struct gate gate;
+    MUST(pipe(gate.ends) == 0);
+    return gate;
+}
+
+static inline void wait_at(struct gate gate)
+{
+    char nothing;
+    MUST(close(gate.ends[1]) == 0 && read(gate.ends[0], &nothing, 1) == 0);
+}
+
+static inline void open_gate(struct gate gate)
+{
+    MUST(close(gate.ends[0]) == 0 && close(gate.ends[1]) == 0);
+}
+
+/* ---- Running a case ---- */
+
+static struct {
+    const char *name;
+    void (*run)(void);
+} cases[32];
+static int case_count;
+
+#define CASE(id)                                                                                   \
+    static void id(void);                                                                          \
+    __attribute__((constructor)) static void declare_##id(void)                                    \
+    {                                                                                              \
+        cases[case_count].name = #id;                                                              \
+        cases[case_count++].run = id;                                                              \
+    }                                                                                              \
+    static void id(void)
+
+/* The CRC-32 of "CASE SEED", which the grader looks for. */
+static uint32_t receipt(const char *name)
+{
+    char text[80];
+    uint32_t crc = ~0U;
+    snprintf(text, sizeof text, "%s %u", name, (unsigned)seed);
+    for (const char *c = text; *c; c++) {
+        crc ^= (uint8_t)*c;
+        for (int bit = 0; bit < 8; bit++)
+            crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320 : 0);
+    }
+    return ~crc;
+}
+
+int main(int argc, char **argv)
+{
+    for (int i = 0; argc == 3 && i < case_count; i++) {
+        if (strcmp(cases[i].name, argv[1]) == 0) {
+            srand(seed = strtoul(argv[2], NULL, 10));
+            cases[i].run();
+            dprintf(STDOUT_FILENO, "passed %08x\n", (unsigned)receipt(argv[1]));
+            return 0;
+        }
+    }
+    dprintf(STDERR_FILENO, "usage: %s CASE SEED\nThe cases are:\n", argv[0]);
+    for (int i = 0; i < case_count; i++)
+        dprintf(STDERR_FILENO, "  %s\n", cases[i].name);
+    return 2;
+}

@@ -1,0 +1,37 @@
+"""The bug hunt.  The checks are the same whichever bug was planted, so they do not give it away."""
+from ..trials import Guest
+from . import Check, Lab
+
+FILES = ["mm/fault.c", "mm/frame/page.c", "mm/frame/rmap.c", "mm/pager/evict.c",
+         "mm/pager/object.c", "mm/space/addrspace.c"]
+
+TIGHT = "frames=256 policy=fifo"
+
+SIGNS = [
+    Check("starts", 2, "a process comes and goes, and leaves nothing behind",
+          Guest("cow", "private_file")),
+    Check("fork", 2, "the child does not see what the parent writes after fork()",
+          Guest("cow", "parent_writes")),
+    Check("fork-is-cheap", 2, "4 MiB can be forked in 8 MiB of RAM, with no swap",
+          Guest("cow", "child_writes", "--mem 8M --swap 0")),
+    Check("last-owner", 2, "a page that nobody shares any more is written where it is",
+          Guest("cow", "last_owner")),
+    Check("swap", 2, "pages come back from swap, and are not written again while they are clean",
+          Guest("swap", "written_once", TIGHT, reads=(768, 5000), writes=(768, 1224))),
+    Check("swap-lasts", 2, "6 MiB of swap is enough for 4 MiB of data, three times running",
+          Guest("swap", "slots_return", f"--swap 6M {TIGHT}")),
+    Check("fork-and-swap", 2, "a process that is forked while in swap gets its data as it was then",
+          Guest("cow", "shared_slot")),
+    Check("many-readers", 2, "four processes that read the same swapped pages all see the data",
+          Guest("swap", "same_page", "--iops 200 prefetch=off")),
+    Check("mapped-file", 2, "what is stored in a mapped file stays there",
+          Guest("files", "unmapped", TIGHT)),
+    Check("written-file", 2, "what write() puts in a file stays there",
+          Guest("files", "rewritten", TIGHT)),
+]
+
+CURED = Check("cured", 80, "seven processes that fork and write in 48 frames keep their own data",
+              Guest("cow", "family", "frames=48 policy=clock"), [sign.name for sign in SIGNS])
+
+LAB = Lab("hunt", "the repair of a classic bug, given only its symptom", [*SIGNS, CURED],
+          also_edited=FILES)

@@ -1,0 +1,155 @@
+"""Source trees: a student's working copy, and the clean tree in which it is graded.
+
+Both start as this Quire with a lab's cuts made.  A working copy cannot make the cuts again, so it
+keeps an archive of how it began, and grades against that.
+"""
+import io
+import json
+import os
+import re
+import shutil
+import subprocess
+import tarfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional
+
+from launcher.project import BUILD, ROOT, Refusal, origin
+
+from . import cuts, labs
+from .labs import Lab
+
+RECORD = ".lab/lab.json"
+BEGINNING = ".lab/start.tar.gz"
+
+# Not tests/, which has right and wrong answers to every lab.
+SOURCES = ("Makefile linker.ld README.md LICENSE docs boot drivers kernel mm user tools "
+           ".clang-format .gdbinit .gitignore .vscode").split()
+LEFT_OUT = r"tools/lab/bugs\.py|.*(__pycache__|_cache/|\.orig$|\.rej$|\.bak$|\.sw.$|[~#]$).*"
+
+# What has been built and holds nothing of the kernel; what holds the policies; and the rest.
+GUEST_BUILD = ("sysroot", "guest", "bin", "root", "disk.img")
+SIMULATOR_BUILD = ("host", "sim")
+KERNEL_BUILD = ("kernel",)
+
+
+@dataclass(frozen=True)
+class File:
+    data: bytes
+    mode: int = 0o644
+
+
+Tree = dict[str, File]
+
+
+def lab_in(directory: Path) -> Optional[Lab]:
+    """The lab of which DIRECTORY is a working copy."""
+    record = directory / RECORD
+    if not record.is_file():
+        return None
+    try:
+        with record.open() as file:
+            return labs.find(str(json.loads(file.read(4096))["name"]))
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise Refusal(f'{record} is damaged: it should hold {{"name": "NAME"}}') from None
+
+
+def place_of(name: str) -> Path:
+    """An installed Quire keeps its Makefile out of the way, so that nothing is rebuilt."""
+    return BUILD / name if name == "Makefile" and not (ROOT / name).exists() else ROOT / name
+
+
+def own_sources() -> Tree:
+    names = [str(path.relative_to(ROOT)) for top in SOURCES
+             for path in [ROOT / top, *sorted((ROOT / top).rglob("*"))]]
+    places = {name: place_of(name) for name in names if not re.fullmatch(LEFT_OUT, name)}
+    return {name: File(path.read_bytes(), 0o755 if os.access(path, os.X_OK) else 0o644)
+            for name, path in places.items() if path.is_file()}
+
+
+def cut_sources(lab: Lab, seed: int) -> Tree:
+    """The tree that a student starts from."""
+    tree = own_sources()
+    for cut in lab.cuts:
+        tree[cut.file] = File(cuts.apply(cut, tree[cut.file].data.decode()).encode())
+    for name in lab.withheld:
+        del tree[name]
+    tree.update({name: File(text.encode()) for name, text in lab.added.items()})
+    if lab.name == "hunt":
+        from . import bugs
+        bug = bugs.chosen_by(seed)
+        tree[bug.file] = File(bug.planted_in(tree[bug.file].data.decode()).encode())
+        tree["SYMPTOM.md"] = File(bug.report().encode())
+    tree[RECORD] = File(json.dumps({"name": lab.name}).encode() + b"\n")
+    return tree
+
+
+def pack(tree: Tree) -> bytes:
+    packed, now = io.BytesIO(), int(time.time())
+    with tarfile.open(fileobj=packed, mode="w:gz", compresslevel=6) as archive:
+        for name, file in tree.items():
+            entry = tarfile.TarInfo(name)
+            entry.size, entry.mode, entry.mtime = len(file.data), file.mode, now
+            archive.addfile(entry, io.BytesIO(file.data))
+    return packed.getvalue()
+
+
+def unpack(path: Path) -> Tree:
+    try:
+        with tarfile.open(path) as archive:
+            return {entry.name: File(content.read(), entry.mode) for entry in archive
+                    if (content := archive.extractfile(entry))}
+    except (tarfile.TarError, EOFError):
+        raise Refusal(f"{path} is damaged: start the lab afresh, and copy your files in") from None
+
+
+def working_copy(lab: Lab, seed: int) -> Tree:
+    if lab_in(ROOT):
+        raise Refusal("this Quire is itself a lab's working copy: use the one that it came from")
+    tree = cut_sources(lab, seed)
+    return {**tree, BEGINNING: File(pack(tree))}
+
+
+def clean_sources(lab: Lab) -> Tree:
+    return unpack(ROOT / BEGINNING) if lab_in(ROOT) else cut_sources(lab, 0)
+
+
+def write(tree: Tree, directory: Path, built: tuple[str, ...]) -> None:
+    """Also brings the parts of build/ that BUILT names.  A file that is the same as ours keeps its
+    date, so make does only the work that the differences call for."""
+    for name, file in tree.items():
+        path, ours = directory / name, place_of(name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(file.data)
+        path.chmod(file.mode)
+        if ours.is_file() and ours.read_bytes() == file.data:
+            os.utime(path, ns=(ours.stat().st_mtime_ns,) * 2)
+    if sorted(os.listdir(directory / "mm/policy")) == sorted(os.listdir(ROOT / "mm/policy")):
+        os.utime(directory / "mm/policy", ns=((ROOT / "mm/policy").stat().st_mtime_ns,) * 2)
+    (directory / "build").mkdir()
+    parts = [BUILD / part for part in built if (BUILD / part).exists()]
+    if parts and subprocess.run(["cp", "-R", "--preserve=timestamps", *parts,
+                                 directory / "build"]).returncode != 0:
+        raise Refusal(f"cannot copy what has been built to {directory}; is there room for it?")
+
+
+def begin_history(directory: Path, lab: Lab) -> None:
+    """One commit, so that `git diff` shows the student's work.  Without git there is none."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
+    git = ["git", "-c", "user.name=Quire", "-c", "user.email=quire@invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", f"Start {lab.name}"]):
+        if not shutil.which("git") or subprocess.run([*git, *step], cwd=directory, env=environment,
+                                                     capture_output=True).returncode != 0:
+            return
+
+
+def start(lab: Lab, seed: int, directory: Path) -> None:
+    tree = working_copy(lab, seed)
+    has_policy = any(name.startswith("mm/policy/") for name in lab.files)
+    write(tree, directory, GUEST_BUILD + (() if has_policy else SIMULATOR_BUILD))
+    for name in lab.files:  # or its date would show which file has the bug
+        (directory / name).touch()
+    if not directory.is_relative_to(origin()):  # so that gdb looks here for the programs' sources
+        (directory / "build/origin").write_bytes(os.fsencode(origin()) + b"\n")
+    begin_history(directory, lab)

@@ -1,0 +1,149 @@
+"""How one check is carried out.  A trial returns if all is well, and otherwise raises Failure."""
+import json
+import re
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Optional, Protocol
+
+from launcher.project import ROOT, origin
+
+from . import patience
+
+SECONDS = 20  # of CPU for one trial, which needs about one
+SECTORS_PER_PAGE = 8
+LINES_SHOWN = 14
+
+
+class Failure(Exception):
+    """Its text says what happened.  CREDIT is the part of the points that is given even so."""
+
+    def __init__(self, text: str, credit: float = 0) -> None:
+        super().__init__(text)
+        self.credit = credit
+
+
+class Hang(Failure):
+    pass
+
+
+@dataclass
+class Bench:
+    """A clean tree in which the student's work has been built."""
+    tree: Path
+    seed: int
+    leaderboard: dict[str, float] = field(default_factory=dict)
+
+    def run(self, command: Sequence[object]) -> patience.Outcome:
+        outcome = patience.run(command, self.tree, SECONDS)
+        if outcome.stopped_for:
+            raise Hang(f"{outcome.stopped_for}\n{excerpt(outcome.out + outcome.err)}")
+        return outcome
+
+    def simulate(self, *arguments: object) -> list[dict[str, Any]]:
+        """The rows of `quire sim`."""
+        outcome = self.run(["build/sim", "--format", "json", *arguments])
+        try:
+            if outcome.status == 0:
+                return list(json.loads(outcome.out))
+        except ValueError:
+            pass
+        ending = f"died of signal {-outcome.status}" if outcome.status < 0 else "gave no result"
+        raise Failure(f"the simulator {ending}\n{excerpt(outcome.err)}")
+
+
+class Trial(Protocol):
+    def run(self, bench: Bench) -> None: ...
+
+    def under_gdb(self, seed: int) -> str: ...
+
+
+def excerpt(output: str) -> str:
+    """The part that says most: from the first sign of trouble, or else the end."""
+    for place in (ROOT, origin()):  # where the objects that were reused were compiled
+        output = output.replace(f"({place}/", "(")
+    lines = [line[:200] for line in output.splitlines() if line.strip()]
+    trouble = (at for at, line in enumerate(lines)
+               if re.search(r"^check: |quire: |error: |undefined reference", line))
+    first = next(trouble, max(len(lines) - LINES_SHOWN, 0))
+    return "\n".join(lines[first:first + LINES_SHOWN])
+
+
+@dataclass(frozen=True)
+class Disks:
+    """Pages that went to and from both disks, by QEMU's count and not the kernel's."""
+    read: int
+    written: int
+
+    @staticmethod
+    def from_trace(trace: Path) -> "Disks":
+        sectors = {"READ": 0, "WRITE": 0}
+        for count, action in re.findall(r"n=(\d+) cmd=DMA (READ|WRITE)", trace.read_text()):
+            sectors[action] += int(count)
+        return Disks(sectors["READ"] // SECTORS_PER_PAGE, sectors["WRITE"] // SECTORS_PER_PAGE)
+
+
+def expect_between(what: str, count: int, least: int, most: int) -> None:
+    if not least <= count <= most:
+        wanted = f"at least {least}" if count < least else f"at most {most}"
+        raise Failure(f"QEMU saw {count} pages {what}, where there should be {wanted}")
+
+
+def pattern(seed: int, version: int, pages: int) -> bytes:
+    """What fill() in checks/check.h writes."""
+    key = seed * 2654435761 & 0xFFFFFFFF
+    return b"".join((key ^ (version << 22 | word)).to_bytes(4, "little")
+                    for word in range(pages * 1024))
+
+
+@dataclass(frozen=True)
+class Guest:
+    """Boots the machine, with the auditor on, and runs one case of a program in checks/."""
+    program: str
+    case: str
+    flags: str = ""
+    reads: tuple[int, int] = (0, 1 << 30)  # the least and the most pages
+    writes: tuple[int, int] = (0, 1 << 30)
+    leaves: Optional[Callable[[int], bytes]] = None  # what /home/data must hold, given the seed
+
+    def source(self) -> str:
+        return f"tools/lab/checks/{self.program}.c"
+
+    def under_gdb(self, seed: int) -> str:
+        words = ["tools/quire debug audit=on", self.flags, "--", self.source(), self.case, seed]
+        return " ".join(str(word) for word in words if word != "")
+
+    def compiled(self, bench: Bench) -> str:
+        program = f"build/{self.program}"
+        if not (bench.tree / program).exists():
+            outcome = bench.run(["tools/quire-cc", "-O1", self.source(), "-o", program])
+            if outcome.status != 0:
+                raise Failure(f"the check itself does not compile\n{excerpt(outcome.err)}")
+        return program
+
+    def run(self, bench: Bench) -> None:
+        stats, trace, data = (bench.tree / "build" / name for name in ("stats", "trace", "data"))
+        for old in (stats, trace, data):
+            old.unlink(missing_ok=True)
+        outcome = bench.run([
+            "tools/quire", "run", "audit=on", *self.flags.split(), "--stats", stats,
+            "--qemu", "-trace ide_dma_cb -D build/trace",
+            *(["--get", "data:build/data"] if self.leaves else []),
+            "--", self.compiled(bench), self.case, bench.seed])
+
+        # Only a case that has run to its end with this seed can know these digits.
+        receipt = f"passed {zlib.crc32(f'{self.case} {bench.seed}'.encode()):08x}"
+        if outcome.status != 0 or receipt not in outcome.out or not stats.exists():
+            said = [excerpt(text) for text in (outcome.out.replace(receipt, ""), outcome.err)]
+            raise Failure("\n".join(filter(None, said))
+                          or f"the program ended early, with status {outcome.status}")
+        counters = json.loads(stats.read_text())
+        if counters.get("frames_leaked") or counters.get("slots_leaked"):
+            raise Failure(f"{counters.get('frames_leaked')} frames and "
+                          f"{counters.get('slots_leaked')} swap slots were never given back")
+        disks = Disks.from_trace(trace)
+        expect_between("read from disk", disks.read, *self.reads)
+        expect_between("written to disk", disks.written, *self.writes)
+        if self.leaves and data.read_bytes() != self.leaves(bench.seed):
+            raise Failure("after power-off, the file on the disk did not hold what was written")
