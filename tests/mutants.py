@@ -77,6 +77,7 @@ MUTANTS = {
                                 "(void)0;", EXHAUST),
     "vfork-resumes-too-soon": ("kernel/thread_life.c", "child->lender = process->lender;",
                                "child->lender = NULL;", EXHAUST),
+    "move-does-not-count-slots": ("mm/space/region.c", "swap_get(pte_slot(*new));", "", RACES),
     "killed-lender-pages-out": ("mm/load/loadctl.c", "if (thread_is_killed())", "if (false)",
                                 "test_kernel_memory.py::"
                                 "test_a_killed_vfork_parent_leaves_its_suspended_space_alone"),

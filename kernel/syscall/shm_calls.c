@@ -154,6 +154,7 @@ int sys_shmctl(int id, int command, user_ptr status)
     case IPC_SET:
         segment->status.shm_perm.mode &= ~PERMISSIONS;
         segment->status.shm_perm.mode |= given.shm_perm.mode & PERMISSIONS;
+        segment->status.shm_ctime = now();
         return 0;
     case IPC_STAT:
         given = segment->status;

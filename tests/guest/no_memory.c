@@ -5,6 +5,7 @@
 #include "check.h"
 #include "tests/probe/probe.h"
 
+#define MOVE      (MREMAP_MAYMOVE | MREMAP_FIXED)
 #define TRY(call) succeeded(__LINE__, (intptr_t)(call))
 
 static bool succeeded(int line, intptr_t result)
@@ -68,6 +69,9 @@ static void use_regions(void)
         TRY(munmap(place + 9 * PAGE, PAGE));
         TRY(mmap(place + 12 * PAGE, PAGE, PROT_READ, PRIVATE_ANON | MAP_FIXED, -1, 0));
         CHECK(holds(place, 9, 1) && holds(place + 13 * PAGE, 3, 14));
+        char *target = place + 4 * MIB - PAGE; /* which needs a new table */
+        bool moved = TRY(mremap(place + 6 * PAGE, 2 * PAGE, 3 * PAGE, MOVE, target));
+        CHECK(holds(moved ? target : place + 6 * PAGE, 2, 7) && is_mapped(target) == moved);
     }
     TRY(sbrk(8 * PAGE));
     int id = shmget(IPC_PRIVATE, 8 * PAGE, IPC_CREAT | 0600);

@@ -3,6 +3,7 @@
  *
  * Run it with at most 96 frames, so that evict() really evicts, and with a slow
  * disk, which widens every window.  No timing can make a correct kernel fail. */
+#define _GNU_SOURCE
 #include <sched.h>
 #include <setjmp.h>
 #include <sys/shm.h>
@@ -255,6 +256,42 @@ static void protect_and_lock_in_transit(char *pages, int round)
 CASE(protect_and_lock_with_pages_in_transit)
 {
     for_each_kind(protect_and_lock_in_transit);
+}
+
+static void move_in_transit(char *pages, int round)
+{
+    char *elsewhere = map(PAGES, PROT_NONE, PRIVATE_ANON, -1);
+    int flags = MREMAP_MAYMOVE | MREMAP_FIXED;
+    pid_t presser = SPAWN(munmap(pages, BYTES), press());
+    set_in_transit(pages, round);
+    CHECK(mremap(pages, BYTES, BYTES, flags, elsewhere) == elsewhere);
+    CHECK(holds(elsewhere, PAGES / 2, 1));
+    fill(elsewhere, 2, 100);
+    CHECK(mremap(elsewhere, BYTES, BYTES, flags, pages) == pages && outcome(presser) == 0);
+    evict(pages);
+    CHECK(holds(pages, 2, 100) && holds(pages + 2 * PAGE, PAGES - 2, 3));
+}
+
+CASE(move_with_pages_in_transit)
+{
+    for_each_kind(move_in_transit);
+}
+
+/* A store after the advice must survive, whatever became of the page before it. */
+CASE(free_with_pages_in_transit)
+{
+    for (int round = 0; round < ROUNDS; round++) {
+        char *pages = map_kind(PRIVATE);
+        pid_t presser = SPAWN(munmap(pages, BYTES), press());
+        set_in_transit(pages, round);
+        CHECK(holds(pages, PAGES / 2, 1));
+        let_others_start(round);
+        advise(pages, MADV_FREE);
+        fill(pages, PAGES / 4, 100);
+        CHECK(outcome(presser) == 0);
+        evict(pages);
+        CHECK(holds(pages, PAGES / 4, 100) && is_zero(pages + BYTES / 4, BYTES * 3 / 4));
+    }
 }
 
 CASE(fork_with_pages_in_transit)
