@@ -152,6 +152,15 @@ void fpu_load(struct fpu_state *state)
     __asm__ volatile("fxrstor %0" : : "m"(*state));
 }
 
+uint32_t fpu_raised(enum vector vector)
+{
+    enum { MXCSR_MASKS_SHIFT = 7 };
+    struct fpu_state state;
+    fpu_save(&state);
+    uint32_t control = state.words[0], status = state.words[0] >> 16, sse = state.words[MXCSR_WORD];
+    return vector == VECTOR_X87 ? status & ~control : sse & ~(sse >> MXCSR_MASKS_SHIFT);
+}
+
 void fpu_reset(void)
 {
     fpu_load(&fresh_fpu);

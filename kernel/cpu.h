@@ -54,3 +54,15 @@ void cpu_load_directory(paddr_t directory);
 void fpu_save(struct fpu_state *state);
 void fpu_load(struct fpu_state *state); /* which may have come from a program */
 void fpu_reset(void);
+
+enum fpu_exception {
+    FPU_INVALID = 1 << 0,
+    FPU_DENORMAL = 1 << 1,
+    FPU_ZERO_DIVIDE = 1 << 2,
+    FPU_OVERFLOW = 1 << 3,
+    FPU_UNDERFLOW = 1 << 4,
+    FPU_INEXACT = 1 << 5,
+};
+
+/* The exceptions behind a trap to VECTOR_X87 or VECTOR_SIMD: raised, and not masked. */
+uint32_t fpu_raised(enum vector vector);

@@ -81,12 +81,33 @@ static NOT_INLINED void report_bad_access(struct trap_frame *frame, const struct
     die(frame, signal, what);
 }
 
-static void handle_exception(struct trap_frame *frame)
+struct meaning {
+    uint8_t signal, code;
+    const char *what;
+};
+
+/* One operation can raise several exceptions.  The first in this table is the one that counts. */
+static struct meaning floating_point_meaning(uint32_t raised)
 {
     static const struct {
-        uint8_t signal, code;
+        uint8_t bits, code;
         const char *what;
-    } meanings[IRQ_VECTOR] = {
+    } causes[] = {
+        {FPU_INVALID, FPE_FLTINV, "floating-point exception: invalid operation"},
+        {FPU_ZERO_DIVIDE, FPE_FLTDIV, "floating-point exception: division by zero"},
+        {FPU_OVERFLOW, FPE_FLTOVF, "floating-point exception: overflow"},
+        {FPU_UNDERFLOW | FPU_DENORMAL, FPE_FLTUND, "floating-point exception: underflow"},
+        {FPU_INEXACT, FPE_FLTRES, "floating-point exception: inexact result"},
+    };
+    size_t i = 0;
+    while (i < LENGTH(causes) - 1 && !(raised & causes[i].bits))
+        i++;
+    return (struct meaning){SIGFPE, causes[i].code, causes[i].what};
+}
+
+static struct meaning meaning_of(uint32_t vector)
+{
+    static const struct meaning meanings[IRQ_VECTOR] = {
         [VECTOR_DIVIDE] = {SIGFPE, FPE_INTDIV, "arithmetic error: division by zero, or overflow"},
         [VECTOR_DEBUG] = {SIGTRAP, TRAP_TRACE, "trace trap"},
         [VECTOR_BREAKPOINT] = {SIGTRAP, SI_KERNEL, "breakpoint instruction"},
@@ -94,22 +115,27 @@ static void handle_exception(struct trap_frame *frame)
         [VECTOR_PROTECTION] = {SIGSEGV, SI_KERNEL,
                                "segmentation fault (general protection): a privileged "
                                "instruction, a bad segment or a misaligned vector"},
-        [VECTOR_X87] = {SIGFPE, FPE_FLTINV, "floating-point exception"},
         [VECTOR_ALIGNMENT] = {SIGBUS, BUS_ADRALN, "bus error: misaligned access"},
-        [VECTOR_SIMD] = {SIGFPE, FPE_FLTINV, "floating-point exception"},
     };
+    if (vector == VECTOR_X87 || vector == VECTOR_SIMD)
+        return floating_point_meaning(fpu_raised(vector));
+    return meanings[meanings[vector].what ? vector : VECTOR_PROTECTION];
+}
+
+static void handle_exception(struct trap_frame *frame)
+{
     if (frame->vector == VECTOR_NMI || (frame->vector == VECTOR_DEBUG && !is_from_user(frame)))
         return;
     if (!is_from_user(frame))
         panic("exception %u in the kernel at 0x%08x, error code 0x%x", frame->vector, frame->eip,
               frame->error);
 
-    uint32_t vector = meanings[frame->vector].what ? frame->vector : VECTOR_PROTECTION;
-    struct signal signal = {meanings[vector].signal, meanings[vector].code, .detail = frame->eip};
+    struct meaning meaning = meaning_of(frame->vector);
+    struct signal signal = {meaning.signal, meaning.code, .detail = frame->eip};
     if (signal.code == SI_KERNEL)
         signal.detail = 0;
     if (!raise_if_handled(signal))
-        die(frame, signal, meanings[vector].what);
+        die(frame, signal, meaning.what);
 }
 
 /* ---- Page faults ---- */

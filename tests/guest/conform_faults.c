@@ -184,6 +184,38 @@ CASE(other_exceptions)
     DIES(SIGFPE, __asm__ volatile("xor %%ecx, %%ecx; div %%ecx" ::: "eax", "ecx", "edx"));
 }
 
+static void exit_with_code(int number, siginfo_t *info, void *context)
+{
+    (void)number, (void)context;
+    _exit(info->si_code);
+}
+
+/* The si_code of the trap from TOP / BOTTOM, with the x87's exceptions in UNMASKED switched on. */
+static int code_of_division(int unmasked, long double top, long double bottom)
+{
+    struct sigaction action = {.sa_sigaction = exit_with_code, .sa_flags = SA_SIGINFO};
+    volatile long double operands[] = {top, bottom};
+    uint16_t control = 0x37F & ~unmasked;
+    return outcome(SPAWN({
+        CHECK(sigaction(SIGFPE, &action, NULL) == 0);
+        __asm__ volatile("fnclex; fldcw %0" : : "m"(control));
+        operands[0] /= operands[1];
+        __asm__ volatile("fwait");
+    }));
+}
+
+CASE(floating_point_traps_say_why)
+{
+    enum { ALL = 0x3F, INEXACT = 0x20 };
+    CHECK(code_of_division(ALL, 1, 2) == 0);
+    CHECK(code_of_division(ALL, 0, 0) == FPE_FLTINV);
+    CHECK(code_of_division(ALL, 1, 0) == FPE_FLTDIV);
+    CHECK(code_of_division(ALL, 1e4000L, 1e-4000L) == FPE_FLTOVF);
+    CHECK(code_of_division(ALL, 1e-4000L, 1e4000L) == FPE_FLTUND);
+    CHECK(code_of_division(ALL, 1, 3) == FPE_FLTRES);
+    CHECK(code_of_division(INEXACT, 1e4000L, 1e-4000L) == FPE_FLTRES);
+}
+
 static void check_efault(void *bad)
 {
     int fd = scratch_file(1, 1), ends[2];
