@@ -38,3 +38,8 @@ def test_a_hog_dies_and_the_shell_lives_on(swap, cause):
                  flags=f"--mem 6M --swap {swap} --put {program('hog')}")
     assert result.out == "137\n137\n"
     assert result.err.count(f"{cause}): killed process") == result.err.count("(hog)") == 2
+
+
+def test_no_memory_call_keeps_the_others_waiting():
+    """An instruction takes 4 ns of the guest's time. The auditor's passes would be pauses too."""
+    run_cases("long_calls", flags=["audit=off", "--qemu", "-icount shift=2,sleep=off"], timeout=240)
