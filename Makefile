@@ -310,7 +310,8 @@ dist: ## build/quire-VERSION.tar.gz, which builds without git
 # ---- Lint ----
 
 # vmbench.c is the yardstick that Linux runs too, and is kept exactly as it was measured.
-C_FILES  := $(shell find kernel mm drivers user tools tests -name '*.[ch]' ! -name vmbench.c)
+C_FILES  := $(shell find kernel mm drivers user tools $(wildcard tests) -name '*.[ch]' \
+	! -name vmbench.c)
 HOST_C   := $(wildcard tools/sim/*.c tools/sim/*/*.c tests/unit/*.c)
 GUEST_C  := $(filter-out $(KERNEL_C) $(HOST_C),$(filter %.c,$(C_FILES)))
 SCRIPTS  := .ci/run boot/make-image user/libc/build-newlib tools/setup tools/quire-cc \
