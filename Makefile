@@ -168,7 +168,7 @@ build/sysroot/quire.specs: user/libc/quire.specs $(HEADERS) build/sysroot/newlib
 	mkdir -p $(@D)/include/kernel $(@D)/lib
 	cp -r user/libc/base/* user/libc/include/* $(@D)/include
 	cp -r kernel/abi $(@D)/include/kernel
-	echo '!<arch>' | tee $(@D)/lib/librt.a > $(@D)/lib/libpthread.a
+	echo '!<arch>' | tee $(@D)/lib/librt.a $(@D)/lib/libdl.a > $(@D)/lib/libpthread.a
 	cp $< $@
 
 build/guest/%.c.o: %.c build/sysroot/quire.specs
@@ -283,7 +283,7 @@ bench: all ## measure Quire beside Linux; BENCH= passes arguments
 	$(PYTHON) tests/bench/bench.py $(BENCH)
 
 soak: all ## a long run of stress tests; SOAK= passes arguments
-	tools/setup bench
+	tools/setup bench soak
 	$(PYTHON) tests/soak.py $(SOAK)
 
 mutants: all ## plant bugs, and check that the tests find them

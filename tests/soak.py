@@ -13,6 +13,7 @@ import traceback
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from debian_programs import check_a_program
 from lab_answers import MATRIX, try_one
 from linux_peer import check_with_linux, compare_memory_calls
 from machine import ROOT, quire, run
@@ -92,6 +93,7 @@ PARTS = {"torture": (torture, 1001), "races": (races, 30), "calls": (calls, 50),
          "frames": (frames, 20), "code": (code, 20), "power": (cut_power, 100),
          "damage": (boot_damaged_disk, 200), "parsers": (parsers, 5),
          "linux": (check_with_linux, 3), "differential": (compare_memory_calls, 3),
+         "programs": (check_a_program, 3),
          "labs": (try_one, len(MATRIX))}
 
 

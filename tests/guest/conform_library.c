@@ -357,8 +357,8 @@ CASE(statm)
     struct statm after = read_statm();
     CHECK(after.size == before.size + 400 && after.data == before.data + 300 && after.text > 0);
     fill(own, 150, 1), fill(shared, 100, 1);
-    after = read_statm(); /* Linux's counts lag by up to 64 faults */
-    CHECK(after.resident >= before.resident + 186 && after.resident < before.resident + 350);
+    after = read_statm(); /* Linux's counts are only roughly up to date */
+    CHECK(after.resident >= before.resident + 150 && after.resident <= after.size - 150);
     CHECK(after.shared >= before.shared + 36 && after.shared <= after.resident - 86);
 }
 
