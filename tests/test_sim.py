@@ -262,7 +262,7 @@ def test_examples_in_the_help_run():
 
 def test_transcripts_in_the_manual_are_true():
     manual = (ROOT / "docs/simulator.md").read_text()
-    transcripts = re.findall(r"^\$ quire sim (.*)\n((?:(?!\$ |```).*\n)*)", manual, re.M)
+    transcripts = re.findall(r"^\$ tools/quire sim (.*)\n((?:(?!\$ |```).*\n)*)", manual, re.M)
     assert transcripts
     for line, expected in transcripts:
         assert sim(line)[0].strip() == expected.strip()

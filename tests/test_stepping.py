@@ -14,6 +14,8 @@ from rig import program
 from test_conformance import PROGRAMS, check_every_case
 from test_debug import SOURCE, TIGHT, debug, line
 
+GDB = subprocess.check_output([ROOT / "tools/toolchain", "GDB"], text=True).strip()
+
 # ---- Stepping ----
 
 
@@ -129,7 +131,7 @@ def test_make_qemu_gdb_and_plain_gdb(spawn, tmp_path):
         first.expect_exact(answer)
 
     (tmp_path / ".gdbinit").write_text(f"add-auto-load-safe-path {ROOT / '.gdbinit'}\n")
-    plain = spawn("gdb")
+    plain = spawn(GDB)
     for keys, answer in [("bt", "fault_swap_in"), ("print table[4][5]", "= 5"),
                          ("continue", "The run is over"), ("vm stats", "swap_in_pages")]:
         plain.sendline(keys)
@@ -138,7 +140,7 @@ def test_make_qemu_gdb_and_plain_gdb(spawn, tmp_path):
     machine.expect("done")
     machine.expect(pexpect.EOF)
     assert machine.wait() == 0 and not (tmp_path / "notice").exists()
-    spawn("gdb").expect("No machine waits")
+    spawn(GDB).expect("No machine waits")
 
 
 def test_the_settings_for_vs_code_work_through_the_machine_interface(spawn):
@@ -152,7 +154,7 @@ def test_the_settings_for_vs_code_work_through_the_machine_interface(spawn):
     machine.expect(task["problemMatcher"]["background"]["endsPattern"])
     assert os.path.exists(launch["program"])
 
-    gdb = spawn(launch["MIMode"], "--interpreter=mi", launch["miDebuggerArgs"])
+    gdb = spawn(GDB, "--interpreter=mi", launch["miDebuggerArgs"])
 
     def ask(command, answer=r"\^done"):
         gdb.sendline(f"7{command}")

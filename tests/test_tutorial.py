@@ -18,7 +18,7 @@ def tree(tmp_path):
 
 
 def test_the_new_policy_appears_everywhere(tree):
-    commands = dict(re.findall(r"^    quire (\w+) (.*)", TEXT, re.MULTILINE))
+    commands = dict(re.findall(r"^    tools/quire (\w+) (.*)", TEXT, re.MULTILINE))
     output = {name: shell(f"quire {name} {rest}", tree) for name, rest in commands.items()}
     assert faults_by_policy(output["sim"]) == {"mru": 6, "lru": 12, "opt": 6}
     assert output["run"].endswith("\nfaults=6\n")
