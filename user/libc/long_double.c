@@ -208,6 +208,12 @@ long double cosl(long double x)
     return X87_ONE("fcos", reduced(x));
 }
 
+/* gcc calls this where a program wants both. */
+void sincosl(long double x, long double *sine, long double *cosine)
+{
+    __asm__("fsincos" : "=t"(*cosine), "=u"(*sine) : "0"(reduced(x)));
+}
+
 long double tanl(long double x)
 {
     return sinl(x) / cosl(x);
