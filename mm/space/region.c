@@ -131,6 +131,7 @@ static int move_entries(struct addrspace *space, const struct region *from, vadd
         pte_t *new = pagetable_find(tables, next - PAGE_SIZE + distance);
         if (*old & PTE_RESIDENT) {
             rmap_attach(new, frame_at(*old), *old & PTE_RIGHTS);
+            *new |= *old &(PTE_ACCESSED | PTE_DIRTY);
         } else if (*old & PTE_SWAPPED) {
             *new = pte_for_slot(pte_slot(*old));
             swap_get(pte_slot(*new));
