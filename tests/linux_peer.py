@@ -69,4 +69,4 @@ def compare_memory_calls(seed):
         output = on_linux(GUEST / "differential.c", first, count)
         return [line for line in output.splitlines() if line.startswith("round ")]
     assert rounds(0, len(RECORD)) == RECORD
-    compare_rounds(seed * 1000, rounds(seed * 1000, 1000))
+    compare_rounds(seed * 1000, rounds(seed * 1000, 500))

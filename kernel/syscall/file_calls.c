@@ -29,6 +29,8 @@ static int read_piece(struct io *io, user_ptr buffer)
     const struct node_ops *ops = io->file->node->ops;
     if (!ops->has_position && !could_write_to(buffer))
         return -EFAULT;
+    if (!ops->has_position && !could_write_to(buffer + io->size - 1))
+        io->size = PAGE_SIZE - buffer % PAGE_SIZE; /* as much as lies before the bad page */
     io->may_wait &= !io->is_continuation;
     int size = ops->read(io);
     return size > 0 && copy_to_user(buffer, io->data, size) != 0 ? -EFAULT : size;
@@ -84,9 +86,9 @@ static int check_io(const struct file *file, bool permitted, bool supported, use
         return -EBADF;
     if (node_is(file->node, TYPE_DIRECTORY))
         return -EISDIR;
-    if (!supported || size > INT32_MAX)
+    if (!supported)
         return -EINVAL;
-    return buffer > USER_END || size > USER_END - buffer ? -EFAULT : 0;
+    return !range_fits(buffer, size) ? -EFAULT : size > INT32_MAX ? -EINVAL : 0;
 }
 
 static int read_at(struct file *file, user_ptr buffer, uint32_t size, uint32_t *offset)

@@ -45,14 +45,14 @@ static long now(void)
 static int create(int key, uint32_t size, int flags)
 {
     static int generation;
-    if (size == 0 || size > USER_END)
+    if (size == 0 || size > UINT32_MAX - 16 * MIB) /* Linux's SHMMAX */
         return -EINVAL;
     int place = 0;
     while (place < SEGMENTS_MAX && segments[place].shmem)
         place++;
     if (place == SEGMENTS_MAX)
         return -ENOSPC;
-    bool hopeless = !(flags & SHM_NORESERVE) && mapping_is_too_large(size);
+    bool hopeless = size > USER_END || (!(flags & SHM_NORESERVE) && mapping_is_too_large(size));
     struct shmem *shmem = hopeless ? NULL : shmem_create(divide_up(size, PAGE_SIZE));
     if (!shmem)
         return -ENOMEM;

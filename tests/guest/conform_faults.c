@@ -239,6 +239,16 @@ CASE(bad_pointers_give_efault)
     check_efault(map(1, PROT_NONE, PRIVATE_ANON, -1));
 }
 
+CASE(a_buffer_that_ends_badly_loses_nothing_from_a_pipe)
+{
+    char *pages = map_private(2), rest[200];
+    int ends[2];
+    CHECK(pipe(ends) == 0 && write(ends[1], pages, 100) == 100 && close(ends[1]) == 0);
+    CHECK(munmap(pages + PAGE, PAGE) == 0);
+    ssize_t first = read(ends[0], pages + PAGE - 10, 100);
+    CHECK(first <= 10 && read(ends[0], rest, sizeof rest) == 100 - (first > 0 ? first : 0));
+}
+
 CASE(a_system_call_cannot_write_read_only_memory)
 {
     int fd = scratch_file(1, 1);

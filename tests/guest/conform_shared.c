@@ -170,6 +170,8 @@ CASE(segment_errors)
     char *pages = attach(id, 0);
     remove_segment(id);
     FAILS(shmget(IPC_PRIVATE, 0, 0600), EINVAL);
+    FAILS(shmget(IPC_PRIVATE, -1, 0600), EINVAL);
+    FAILS(shmget(IPC_PRIVATE, 3500 * MIB, 0600), ENOMEM);
     FAILS(shmat(-1, NULL, 0), EINVAL);
     FAILS(shmdt(pages + 1), EINVAL);
     FAILS(shmdt(pages + PAGE), EINVAL);
