@@ -229,6 +229,7 @@ WEB_MODULES := build/npm/node_modules
 
 .PHONY: web built-web
 web: GOALS := built-web
+install: GOALS += $(if $(wildcard build/web),built-web)
 web: all ## build/web/, a static site that runs Quire in a browser
 built-web: built build/web/index.html
 

@@ -67,6 +67,9 @@ def test_the_tarball_installs_a_quire_that_needs_no_checkout():
             assert "cli_start(argc" in installed("debug", *kernel, "--batch", "--gdb", "break main",
                                                  "--gdb", "c", "--gdb", "list", "--", "thrash")
 
+        done = subprocess.run([prefix / "bin/quire", "web"], capture_output=True, timeout=60)
+        assert done.returncode == 125 and b"run `make web`" in done.stderr
+
         assert make(ROOT, "uninstall", f"PREFIX={prefix}").returncode == 0
         assert sorted(path.name for path in prefix.rglob("*")) == ["bin", "lib"]
 

@@ -41,8 +41,10 @@ def listen(port: int, or_any_other: bool) -> http.server.HTTPServer:
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="quire web", allow_abbrev=False, exit_on_error=False,
-        description="Serves the page that runs Quire in a browser, to this computer only, until "
-                    "Ctrl-C.  To publish the page, copy build/web/ to any web server.")
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        description="Serves the page that runs Quire in a browser, to this computer only, until\n"
+                    "Ctrl-C.  To publish the page, copy build/web/ to any web server.",
+        epilog="example:\n  quire web --port 8000")
     parser.add_argument("--port", type=whole_number, metavar="N",
                         help=f"0 for any (default: {USUAL_PORT}, or any if that is taken)")
     try:

@@ -13,6 +13,7 @@ const POWER_PORT = 0xB004, SOFT_OFF = 0x2000;
 
 export class Emulator {
   isOff = false;
+  instructions = 0;
   hasHalted = false; // for good, with interrupts off
 
   #v86; #cpu;
@@ -65,7 +66,9 @@ export class Emulator {
   /** The machine's time, in milliseconds. */
   get now() {
     const count = this.#cpu?.instruction_counter[0] ?? 0;
-    this.#time += ((count - this.#counted) >>> 0) / INSTRUCTIONS_PER_MS;
+    const more = (count - this.#counted) >>> 0;
+    this.instructions += more;
+    this.#time += more / INSTRUCTIONS_PER_MS;
     this.#counted = count;
     return this.#time;
   }

@@ -39,7 +39,7 @@ export class Machine {
       ...images, cd: cdWithOptions(images.cd, settings.bootOptions), disks: this.#disks,
       memoryBytes: settings.memoryBytes, onOutput: byte => this.#hear(byte),
     });
-    this.kernel = new Kernel(images.layout, () => this.#emulator.memory);
+    this.kernel = new Kernel(images.layout, () => this.memory);
     this.slowdown = settings.slowdown;
     this.#command = settings.command;
     this.#stops = [...settings.stops];
@@ -50,6 +50,10 @@ export class Machine {
     return this.#emulator.now;
   }
 
+  get instructions() {
+    return this.#emulator.instructions;
+  }
+
   get isAlive() {
     return ["booting", "running", "paused"].includes(this.state);
   }
@@ -57,6 +61,10 @@ export class Machine {
   /** Until the kernel has spoken, its memory may still be GRUB's. */
   get hasBooted() {
     return this.#transcript.hasBegun && this.kernel.isReady;
+  }
+
+  get memory() {
+    return this.#emulator.memory;
   }
 
   start() {

@@ -1,0 +1,222 @@
+"""`quire web`, and the page that it serves, in headless Chromium."""
+import gzip
+import json
+import re
+import shutil
+import subprocess
+import time
+from urllib.parse import urlencode
+
+import pytest
+from selenium.webdriver import ActionChains
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+
+import chromium
+import lecture
+from machine import QUIRE, ROOT, quire
+
+SITE = ROOT / "build/web"
+HOSTILE = "<img src=x onerror=alert(1)>;$x'\"é"
+
+
+class Page:
+    def __init__(self, browser, address):
+        self.browser, self.address = browser, address
+
+    def open(self, **settings):
+        self.browser.get(f"{self.address}?{urlencode(settings, doseq=True)}")
+
+    def find(self, selector):
+        return self.browser.find_element(By.CSS_SELECTOR, selector)
+
+    def text(self, selector):
+        return self.find(selector).get_attribute("textContent")
+
+    def ask(self, expression):
+        return self.browser.execute_script(
+            f"return import('./main.js').then(({{machine, terminal, board}}) => {expression})")
+
+    def screen(self):
+        return self.ask("""Array.from({length: terminal.buffer.active.length}, (_, row) =>
+            terminal.buffer.active.getLine(row).translateToString(true)).join('\\n')""")
+
+    def wait(self, condition):
+        for _ in range(1000):
+            if found := condition():
+                return found
+            time.sleep(0.3)
+        pytest.fail(self.text("#advice") + self.screen())
+
+    def see(self, pattern):
+        return self.wait(lambda: re.search(pattern, self.screen(), re.MULTILINE))
+
+    def reach(self, state):
+        self.wait(lambda: self.text("#state") not in ("Loading", "Booting", "Running"))
+        assert self.text("#state") == state, self.text("#advice")
+
+    def type(self, line):
+        self.find("#terminal textarea").send_keys(line, Keys.ENTER)
+
+    def counts(self, picture):
+        items = self.browser.find_elements(By.CSS_SELECTOR, f"#{picture}-legend [data-kind]")
+        return {item.get_attribute("data-kind"): int(re.sub(r"\D", "", item.text))
+                for item in items}
+
+    def point(self, picture, target):
+        """Moves the mouse there, and returns what the page says of the walk."""
+        place = self.ask(f"board.{picture}.locate({json.dumps(target)})")
+        mouse = ActionChains(self.browser, duration=0)
+        mouse.w3c_actions.pointer_action.move_to_location(round(place["x"]), round(place["y"]))
+        mouse.perform()
+        return self.find("#walk-panel").text
+
+
+@pytest.fixture(scope="module")
+def served():
+    with subprocess.Popen([QUIRE, "web", "--port", "0"], stdout=subprocess.PIPE) as server:
+        try:
+            address = server.stdout.readline().decode().strip()
+            assert re.fullmatch(r"http://127\.0\.0\.1:\d+/", address)
+            with chromium.start() as browser:
+                browser.set_window_size(1600, 1000)
+                yield Page(browser, address)
+        finally:
+            server.terminate()
+
+
+@pytest.fixture
+def page(served):
+    """Whatever a test does, the page must ask no other site, and complain of nothing."""
+    yield served
+    events = [json.loads(entry["message"])["message"]
+              for entry in served.browser.get_log("performance")]
+    asked = {event["params"]["request"]["url"].removeprefix("blob:") for event in events
+             if event["method"] == "Network.requestWillBeSent"
+             and event["params"]["documentURL"].startswith(served.address)}
+    assert asked and [url for url in asked if not url.startswith(served.address)] == []
+    assert served.browser.get_log("browser") == []
+    served.browser.get("about:blank")
+
+
+def test_it_boots_swaps_shows_beladys_anomaly_and_powers_off(page):
+    page.open(policy="fifo", mem="4M", run="thrash -s 6M -r 1", pause="Quire shell")
+    page.reach("Paused")
+    assert page.ask("machine.instructions") < 60e6  # some seconds; a stuck BIOS takes far more
+    page.find("#pause").click()
+    assert int(page.see(r"1536 pages, \d+ minor and (\d+) major faults.*: ok$")[1]) > 10
+    for frames, faults in ((3, 9), (4, 10)):
+        page.type(f"refs --frames {frames} {lecture.BELADY}")
+        page.see(rf"^references=12 hits={12 - faults} .*\nfaults={faults}$")
+    page.type("poweroff")
+    page.reach("Powered off")
+
+
+def test_the_paused_pictures_agree_with_proc(page):
+    """cat reads /proc/memory last, so nothing changes between that and the pause."""
+    page.open(mem="4M", policy="clock", pause="policy clock",
+              run="thrash -s 4M -p random -r 9999 & sleep 0.3; kill -STOP $!; sleep 0.1; "
+                  "cat /proc/$!/maps /proc/frames /proc/memory")
+    page.reach("Paused")
+    screen = page.see("^policy clock").string
+    proc = {name: int(value) for name, value in re.findall(r"(?m)^(\w+_\w+) (\d+)$", screen)}
+    frames = page.counts("frames")
+    assert [frames[kind] for kind in ("kernel", "table", "free", "evicted")] == [
+        proc[f"frames_{name}"] for name in ("kernel", "tables", "free", "inactive")]
+    assert sum(frames.values()) == proc["frames_total"]
+    slots = page.counts("swap")
+    assert slots["slot"] + slots["copy"] == proc["slots_used"] > 200
+    assert sum(slots.values()) == proc["slots_total"]
+
+    page.find("#processes [title^=thrash]").click()
+    regions = [(int(start, 16), int(end, 16), int(resident), int(swapped))
+               for start, end, resident, swapped
+               in re.findall(r"(?m)^(\w{8})-(\w{8}) \S+ \w+ (\d+) (\d+)", screen)]
+    pages = page.counts("pages")
+    assert pages["dirty"] + pages["clean"] + pages["shared"] == sum(each[2] for each in regions)
+    assert pages["swapped"] == sum(each[3] for each in regions) > 200
+    assert sum(pages.values()) == sum(end - start for start, end, _, _ in regions) // 4096
+
+    # Each frame that a walk reaches is thrash's in /proc/frames, and holds that very page.
+    uses = {frame: (int(pid), use)
+            for first, count, pid, use in re.findall(r"(?m)^(\d+) (\d+) (\d+) (\w+)$", screen)
+            for frame in range(int(first), int(first) + int(count))}
+    end = max(regions, key=lambda region: region[1] - region[0])[1]
+    resident = 0
+    for number in range(0, 1024, 60):
+        address = end - (4 << 20) + number * 4096
+        walk = page.point("pages", {"pid": 3, "address": address})
+        assert f"Directory entry {address >> 22}\n" in walk
+        assert f"Table entry {address >> 12 & 1023}\n" in walk
+        assert uses[int(re.search(r"table is in frame (\d+)", walk)[1])] == (3, "table")
+        if found := re.search(r"(?m)^Frame (\d+)$", walk):
+            resident += 1
+            assert uses[int(found[1])] == (3, "dirty" if "It is dirty" in walk else "clean")
+            word = page.ask(f"machine.kernel.word(machine.kernel.addressOf({found[1]}))")
+            assert (word - number * 2654435761) % 2**32 in range(40503, 40503 * 50, 40503)
+        else:
+            slot = int(re.search(r"swap slot (\d+)", walk)[1])
+            assert f"{address:#010x} in process 3" in page.point("swap", slot)
+    assert 0 < resident < 18
+
+
+def test_an_experiment_shows_copy_on_write_from_the_keyboard(page):
+    page.open(mem="1K")  # which is refused, and so saves a boot
+    page.reach("Refused")
+    page.browser.find_element(By.LINK_TEXT, "Copy-on-write").send_keys(Keys.ENTER)
+    page.find("#slow").send_keys(Keys.HOME)
+    page.reach("Paused")
+    assert "run=cowfork" in page.browser.current_url and "slow" not in page.browser.current_url
+    assert page.counts("pages")["shared"] > 256
+    page.find("#pages").send_keys(Keys.END, Keys.PAGE_UP, Keys.PAGE_UP, Keys.ARROW_DOWN)
+    assert re.search("Shared with process 3. Copy-on-write", page.text("#walk"))
+    assert len(page.browser.find_elements(By.CSS_SELECTOR, "#processes .sharer")) == 2
+    page.find("#pause").send_keys(Keys.ENTER)
+    page.reach("Paused")
+    assert page.counts("pages")["dirty"] > 256 and "Shared" not in page.text("#walk")
+
+
+def test_a_refused_option_stays_text_and_a_panic_shows(page):
+    page.open(policy=HOSTILE, mem="4M")
+    page.reach("Refused")
+    assert f'unknown policy "{HOSTILE}"' in page.text("#advice")
+    assert len(page.browser.find_elements(By.TAG_NAME, "img")) == 1
+
+    page.find("[name=policy]").send_keys(Keys.HOME)
+    page.see(r"\$ ?$")
+    assert "policy=aging" in page.browser.current_url
+    page.ask("""{
+        const {kernel} = machine, {counts, total} = kernel.struct('swap', kernel.values.swap);
+        const at = counts - kernel.values.kernelBase;
+        setInterval(() => machine.memory.fill(0, at, at + 2 * total), 20);
+    }""")
+    page.type("thrash -s 4M -r 999")
+    page.reach("Kernel panic")
+    assert "has no references" in page.text("#advice")
+
+
+def test_the_site_is_small_and_has_its_licences(served):
+    files = [path for path in SITE.rglob("*") if path.is_file()]
+    assert sum(len(gzip.compress(path.read_bytes(), 1)) for path in files) < 5e6
+    titles = re.findall(r"(?m)^======== ([\w.]+)", (SITE / "licences.txt").read_text())
+    assert {"v86", "xterm.js", "SeaBIOS", "GRUB", "newlib"} <= set(titles)
+    assert '"resolved"' not in (ROOT / "tools/web/package-lock.json").read_text()
+
+
+def test_the_build_names_a_field_that_has_gone(served, tmp_path):
+    shutil.copytree(ROOT / "tools/web", tmp_path / "web")
+    (tmp_path / "launcher").symlink_to(ROOT / "tools/launcher")
+    fields = tmp_path / "web/fields.py"
+    fields.write_text(fields.read_text().replace('"table.owner"', '"table.landlord"'))
+    gdb = subprocess.check_output([ROOT / "tools/toolchain", "GDB"], text=True).strip()
+    done = subprocess.run([gdb, "-batch", "-nx", "-x", "web/layout.py", ROOT / "build/quire.elf"],
+                          capture_output=True, text=True, timeout=120)
+    assert done.returncode == 1 and "fields.py names table.landlord in struct frame" in done.stderr
+
+
+def test_mistakes_in_the_command_are_refused(served):
+    taken = served.address.rstrip("/").rpartition(":")[2]
+    for words, complaint in ((["--port", taken], "in use"), (["--port", "70000"], "over 65535"),
+                             (["--port", "x"], "whole number"), (["policy=fifo"], "address")):
+        result = quire("web", *words, timeout=120)
+        assert result.status == 125 and complaint in result.err
