@@ -113,10 +113,10 @@ def test_it_boots_swaps_shows_beladys_anomaly_and_powers_off(page):
 
 
 def test_the_paused_pictures_agree_with_proc(page):
-    """cat reads /proc/memory last, so nothing changes between that and the pause."""
+    """cowfork leaves some frames free, so that nothing moves from cat's start to the pause."""
     page.open(mem="4M", policy="clock", pause="policy clock",
-              run="thrash -s 4M -p random -r 9999 & sleep 0.3; kill -STOP $!; sleep 0.1; "
-                  "cat /proc/$!/maps /proc/frames /proc/memory")
+              run="thrash -s 4M -p random -r 9999 & sleep 0.3; kill -STOP $!; "
+                  "cowfork 128K >/dev/null; sleep 0.1; cat /proc/$!/maps /proc/frames /proc/memory")
     page.reach("Paused")
     screen = page.see("^policy clock").string
     proc = {name: int(value) for name, value in re.findall(r"(?m)^(\w+_\w+) (\d+)$", screen)}
@@ -148,7 +148,7 @@ def test_the_paused_pictures_agree_with_proc(page):
         walk = page.point("pages", {"pid": 3, "address": address})
         assert f"Directory entry {address >> 22}\n" in walk
         assert f"Table entry {address >> 12 & 1023}\n" in walk
-        assert uses[int(re.search(r"table is in frame (\d+)", walk)[1])] == (3, "table")
+        assert uses[int(re.search(r"table in frame (\d+)", walk)[1])] == (3, "table")
         if found := re.search(r"(?m)^Frame (\d+)$", walk):
             resident += 1
             assert uses[int(found[1])] == (3, "dirty" if "It is dirty" in walk else "clean")

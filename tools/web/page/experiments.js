@@ -7,7 +7,7 @@ const CROWD = {mem: "4M", swap: "8M", frames: 512, policy: "fifo", iops: 1000, s
 
 export const EXPERIMENTS = [{
   title: "Demand paging",
-  settings: {mem: "4M", prefetch: "off", slow: 100, run: "lazy"},
+  settings: {mem: "4M", prefetch: "off", slow: 2000, run: "lazy"},
   look: "A program asks for 1 GiB on a machine of 4 MiB, and gets it: a page takes a frame only " +
         "when it is first touched.",
   stops: {
@@ -27,7 +27,7 @@ export const EXPERIMENTS = [{
   },
 }, {
   title: "Mapped files",
-  settings: {mem: "4M", prefetch: "off", slow: 100, run: "mapedit"},
+  settings: {mem: "4M", prefetch: "off", slow: 50, run: "mapedit"},
   look: "Stores through a private mapping fill new frames with copies. Stores through a shared " +
         "one take over the file's own cached frames, so the file changes.",
 }, {
@@ -37,12 +37,12 @@ export const EXPERIMENTS = [{
         "has it at a different address.",
 }, {
   title: "Swapping",
-  settings: {mem: "4M", swap: "8M", policy: "clock", slow: 50, run: "thrash -s 4M -r 4"},
+  settings: {mem: "4M", swap: "8M", policy: "clock", slow: 50, run: "thrash -s 4M -r 3"},
   look: "The program's 1,024 pages do not all fit in memory. As it sweeps through them, old " +
         "ones go out to the swap disk (the discs), and their frames go to those that it needs.",
 }, {
   title: "The clock",
-  settings: {mem: "4M", frames: 48, policy: "clock", ...TEXTBOOK, slow: 500,
+  settings: {mem: "4M", frames: 48, policy: "clock", ...TEXTBOOK, slow: 200,
              run: "thrash -s 320K -p skew -r 20"},
   look: "The hand clears each referenced bit that it passes, and evicts the first page without " +
         "one. Every tenth page is busy, gets its bit back in time, and stays in memory.",

@@ -1,5 +1,6 @@
 // A disk that keeps only the blocks that were written, and can be made slow.
 const BLOCK = 4096;
+const ROUNDING_MS = 1e-6;
 
 export class Disk {
   #blocks = new Map();
@@ -21,7 +22,7 @@ export class Disk {
 
   finishIfDue() {
     const request = this.#request;
-    if (request && request.due <= this.#clock()) {
+    if (request && request.due <= this.#clock() + ROUNDING_MS) {
       this.#request = null;
       request.done();
     }

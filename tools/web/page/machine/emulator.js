@@ -2,8 +2,8 @@
 //
 // Left alone, v86 takes its time from the host.  A pause would then look to the kernel like a
 // stuck disk, and slow motion like a storm of timer ticks.  Here time is the count of
-// instructions, plus the idle stretches that were skipped.  It passes only inside step(), and an
-// experiment goes the same way on a slow laptop as on a fast one.
+// instructions, plus the idle stretches that were skipped.  It passes only in step() and skip(), so
+// an experiment goes the same way on a slow laptop as on a fast one.
 import {V86} from "../lib/v86.js";
 
 const INSTRUCTIONS_PER_MS = 100_000;
@@ -93,13 +93,12 @@ export class Emulator {
     return this.#cpu.cpl[0] === 3 || this.#cpu.in_hlt[0] === 1 || sinceKernelAsked < TRAP_EDGE;
   }
 
-  /** Runs one batch, or until the first trap after DEADLINE. */
+  /** Runs one batch, or until the first trap after DEADLINE.  Returns how long it will now idle. */
   step(deadline) {
     this.#step = {deadline, hasBegun: false, readings: []};
-    const untilNextTimer = Math.max(this.#cpu.main_loop(), 0.01), now = this.now;
-    if (this.#cpu.in_hlt[0] && this.#step.deadline > now)
-      this.#time = Math.min(now + untilNextTimer, this.#step.deadline);
+    const untilNextTimer = Math.max(this.#cpu.main_loop(), 0.01);
     this.#step = null;
+    return this.#cpu.in_hlt[0] ? untilNextTimer : 0;
   }
 
   skip(ms) {

@@ -7,6 +7,7 @@ import {Kernel} from "../kernel/kernel.js";
 
 const TURN_MS = 15; // of the host's time, after which the page gets its turn
 const HURRY_MS = 20;
+const CREDIT_MIN_MS = 0.01;
 const CREDIT_MAX_MS = 100; // a host that falls behind does not try to catch up
 
 export class Machine {
@@ -113,8 +114,8 @@ export class Machine {
     this.#credit = Math.min(this.#credit + start - this.#creditedAt, CREDIT_MAX_MS);
     this.#creditedAt = start;
     try {
-      while (this.#credit > 0 && !this.#emulator.hasHalted && this.#reachedStop === null &&
-             performance.now() < start + TURN_MS) {
+      while (this.#credit > CREDIT_MIN_MS && !this.#emulator.hasHalted &&
+             this.#reachedStop === null && performance.now() < start + TURN_MS) {
         if (this.state === "booting")
           this.#stepBoot();
         else
@@ -129,7 +130,9 @@ export class Machine {
   }
 
   #runUntil(deadline) {
-    this.#emulator.step(Math.min(deadline, ...this.#disks.map(disk => disk.due)));
+    const nextEvent = () => Math.min(deadline, ...this.#disks.map(disk => disk.due));
+    const idle = this.#emulator.step(nextEvent()); // which may give a disk a request
+    this.#emulator.skip(Math.max(Math.min(idle, nextEvent() - this.now), 0));
     this.#disks.forEach(disk => disk.finishIfDue());
   }
 
@@ -159,6 +162,6 @@ export class Machine {
       this.type(`${this.#command}\r`);
       this.#command = "";
     }
-    this.#timer = setTimeout(() => this.#takeTurn(), this.#credit > 0 ? 0 : TURN_MS);
+    this.#timer = setTimeout(() => this.#takeTurn(), this.#credit > CREDIT_MIN_MS ? 0 : TURN_MS);
   }
 }

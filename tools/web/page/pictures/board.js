@@ -11,7 +11,7 @@ import {mostInteresting, showProcesses} from "./processes.js";
 import {Rates} from "./rates.js";
 import {showWalk} from "./walk.js";
 
-const REFRESH_MS = 50;
+const REFRESH_MS = 50, IDLE_REFRESH_MS = 500;
 const REST_FACTOR = 3; // drawing gets a quarter of the host's time at most
 
 export class Board {
@@ -53,8 +53,16 @@ export class Board {
     clearTimeout(this.#timer);
     if (machine?.state === "running") {
       const rest = Math.max(REFRESH_MS, Math.min(REST_FACTOR * (performance.now() - start), 1000));
-      this.#timer = setTimeout(() => this.refresh(), rest);
+      this.#timer = setTimeout(() => this.#refreshWhenBusy(start + IDLE_REFRESH_MS), rest);
     }
+  }
+
+  /** A shell that waits at its prompt should not drain a laptop's battery. */
+  #refreshWhenBusy(atLatest) {
+    if (this.#machine.kernel.runsProgram || performance.now() >= atLatest)
+      this.refresh();
+    else
+      this.#timer = setTimeout(() => this.#refreshWhenBusy(atLatest), REFRESH_MS);
   }
 
   get #shown() {

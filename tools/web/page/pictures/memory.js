@@ -36,8 +36,8 @@ export class PagesPicture extends Picture {
     const squares = this.#pages.map(page => looks.page(page)), owner = looks.colourOf(process.pid);
     this.grid.show(process.regions.map(({name, start, size, pages}) => ({
       label: name, count: pages.length,
-      note: pages.length < size ? `${plural(size, "page")}, ${count(pages.length)} drawn`
-        : `${plural(size, "page")} at ${hex(start)}`,
+      note: plural(size, "page") +
+        (pages.length < size ? `, ${count(pages.length)} of them drawn` : ` at ${hex(start)}`),
     })), squares);
     const unseen = {untouched: 0, unmapped: 0};
     for (const {file, size, pages} of process.regions)

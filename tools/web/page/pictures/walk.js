@@ -33,7 +33,7 @@ function stepsTo(snapshot, process, page) {
   const hasTable = directoryEntry && !isLarge;
   return [
     [`Directory entry ${directoryIndex}`, hex(directoryEntry),
-     hasTable ? `the table is in frame ${directoryEntry >>> 12}`
+     hasTable ? `table in frame ${directoryEntry >>> 12}`
        : isLarge ? `a 4 MiB page: ${bitsOf(entry)}` : "empty: these 4 MiB have no table"],
     ...hasTable ? [[`Table entry ${tableIndex}`, hex(entry), bitsOf(entry)]] : [],
     destination(page),
