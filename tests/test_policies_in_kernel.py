@@ -54,6 +54,9 @@ def test_the_kernel_agrees_with_the_simulator(policy):
         [total] = csv.DictReader(quire(*simulate, "--format", "csv").out.splitlines())
         assert row(output, "fault") == [".F"[step["fault"]] for step in steps]
         assert row(output, "victim") == [step["victim"] for step in steps if step["victim"]]
+        for label in steps[0]["working"].keys() - {"tick"}:
+            shown = re.findall(rf"(?m)^{label} (.*)", output)
+            assert " ".join(shown).split() == [step["working"][label] or "-" for step in steps]
         assert output.endswith(f"writebacks={total['writebacks']}\nfaults={total['faults']}\n")
 
 
@@ -61,7 +64,7 @@ def test_refs_takes_a_policy_of_its_own_and_names_it():
     script = "".join(f"refs {flags} --frames 3 {lecture.BELADY}\n" for flags in (
         "", "--policy OPT", "policy=fifo", "tick=1 --policy=lru-counter", "bits=3"))
     out = run("sh", "-c", script, flags="policy=aging tick=1").out
-    assert re.findall(r"(?m)^(.*) with 3 frames$", out) == [
+    assert ["".join(parts) for parts in re.findall(r"(?m)^(.*) with 3 frames,?(.*)", out)] == [
         "aging tick=1 bits=8", "opt", "fifo", "lru-counter tick=1", "aging tick=1 bits=3"]
     assert re.findall(r"faults=(\d+)", out) == ["10", "7", "9", "10", "10"]
     assert max(map(len, out.splitlines())) <= 78

@@ -62,9 +62,10 @@ def test_stepping_builds_the_textbooks_table(browser):
     assert "Step 5 of 12" in text_of(browser, "#story")
 
     browser.find_element(By.ID, "last").click()
-    shown = [" ".join(cell or "." * row[0].startswith("frame") for cell in row).split()
+    shown = [" ".join(cell or "." * row[0].startswith(("frame", "queue")) for cell in row).split()
              for row in table_of(browser, "steps")]
-    assert shown == [line.split() for line in result.out.splitlines()[1:7]]
+    assert shown == [line.split() for line in result.out.splitlines()[1:10]]
+    assert shown[-1][:2] == ["queue", "3"]
     browser.find_elements(By.TAG_NAME, "option")[1].click()
     assert "Faults so far: 10." in text_of(browser, "#story")
     assert browser.get_log("browser") == []

@@ -260,8 +260,9 @@ def test_examples_in_the_help_run():
         assert sim(example)[0]
 
 
-def test_transcripts_in_the_manual_are_true():
-    manual = (ROOT / "docs/simulator.md").read_text()
+@pytest.mark.parametrize("page", ["simulator.md", "policies.md"])
+def test_transcripts_in_the_manual_are_true(page):
+    manual = (ROOT / "docs" / page).read_text()
     transcripts = re.findall(r"^\$ tools/quire sim (.*)\n((?:(?!\$ |```).*\n)*)", manual, re.M)
     assert transcripts
     for line, expected in transcripts:

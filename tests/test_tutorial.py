@@ -12,7 +12,7 @@ TEXT = sections("policies.md")["Write your own policy"]
 @pytest.fixture
 def tree(tmp_path):
     copy = copy_of_tree(tmp_path)
-    [source] = blocks(TEXT, "c")
+    source, _ = blocks(TEXT, "c")
     (copy / re.search(r"Save this as `(.*?)`", TEXT)[1]).write_text(source)
     return copy
 
@@ -24,6 +24,14 @@ def test_the_new_policy_appears_everywhere(tree):
     assert output["run"].endswith("\nfaults=6\n")
     compared = faults_by_policy(output["compare"])
     assert compared["mru"] < compared["lru"]
+
+    assert "last use" not in output["sim"] + output["run"]
+    path, (source, hook) = tree / "mm/policy/mru.c", blocks(TEXT, "c")
+    path.write_text('#include "mm/policy/lib/view.h"\n' + source.replace(
+        "POLICY(mru) = {", hook + "POLICY(mru) = {.describe = mru_describe,"))
+    for name in ("sim", "run"):
+        table = shell(f"quire {name} {commands[name]}", tree)
+        assert re.search(r"\nlast use 0 +0 +0 +0 +0 +4 ", table)
 
     menu = shell("make -s -C quire build/quire.iso && xorriso -osirrox on "
                  "-indev quire/build/quire.iso -extract /boot/grub/grub.cfg menu && cat menu")

@@ -12,6 +12,7 @@ COMMANDS = {
     "debug": "the same, stopped, under gdb",
     "cc": "compile and link a C program for Quire",
     "sim": "play a reference string or a trace in the simulator",
+    "quiz": "set a problem to work by hand, or show its solution",
     "compare": "run a program under several policies and memory sizes",
     "web": "serve a page that runs Quire in a browser, with live pictures",
     "lab": "start a programming assignment, or grade one",

@@ -15,7 +15,7 @@ from .project import Refusal, did_you_mean, say
 STATUS_USAGE = 2  # as the simulator's own
 
 BARE_FLAGS = ("--steps", "--no-steps")
-LOOKS = (*BARE_FLAGS, "--format", "--memory-time", "--fault-time")
+LOOKS = (*BARE_FLAGS, "--format", "--memory-time", "--fault-time", "--write-time")
 RUNS = ("--policy", "--frames")
 INPUT = ("--refs", "--input", "--columns", "--base", "--skip", "--page-size")
 OUTPUT = ("--html", "--plot")
@@ -85,9 +85,13 @@ def gather(line: Line, trace: list[str], arguments: list[str]) -> Results:
     if all(row["policy"] != "opt" for row in rows):
         sizes = ",".join(map(str, sorted({row["frames"] for row in rows})))
         rows += simulator.ask("--policy=opt", f"--frames={sizes}", *trace)
-    table = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]
+    table = [list(rows[0]), *(["" if row.get(name) is None else str(row[name]) for name in rows[0]]
+                              for row in rows)]
+    notes = ["First touches count as faults."]
+    if "tick" in rows[0]:
+        notes.append("A policy with a tick reads the use bits only once in so many references.")
     return Results(title=title(line), command=["quire", "sim", *arguments], rows=rows, table=table,
-                   notes=["First touches count as faults."], is_measured=False, trace=trace)
+                   notes=notes, is_measured=False, trace=trace)
 
 
 def main(arguments: list[str]) -> int:

@@ -75,14 +75,17 @@ def time_section(results: Results, past: History) -> str:
 
 def steps_section(past: History) -> str:
     runs: dict[str, list[Row]] = {}
+    labels: dict[str, list[str]] = {}  # of the rows of each run's working
     for row in past.steps:
         name = f"{row['policy']} with {row['frames']} frame{'s' * (row['frames'] > 1)}"
         runs.setdefault(name, []).append(
             {key: row[key] for key in ("page", "write", "frame", "fault", "victim")})
+        runs[name][-1]["working"] = list(row["working"].values())
+        labels[name] = list(row["working"])
     stepper = Template((HERE / "stepper.html").read_text())
     return section("Step by step", "Predict each step, and then take it. The arrow keys work too.",
                    stepper.substitute(runs=escape(json.dumps(runs, separators=(",", ":"))),
-                                      frames=past.frames))
+                                      labels=escape(json.dumps(labels)), frames=past.frames))
 
 
 def sections(results: Results) -> list[str]:

@@ -4,6 +4,7 @@
 const element = (id) => document.getElementById(id);
 const stepper = element("stepper");
 const runs = stepper ? JSON.parse(stepper.dataset.runs) : {};
+const labels = stepper ? JSON.parse(stepper.dataset.labels) : {};
 let taken = 0; // how many references have been played
 
 // Adds a row, whose cells are what `describe(step)` gives for the steps that have been taken.
@@ -16,6 +17,7 @@ function addRow(steps, heading, describe, showsFuture = false) {
     cell.textContent = text;
     cell.className = kind ?? (index === taken - 1 ? "now" : "");
   });
+  return row;
 }
 
 function addFrame(steps, frame) {
@@ -25,6 +27,18 @@ function addFrame(steps, frame) {
     held = step.page;
     return [held, step.fault ? "loaded" : "hit"];
   });
+}
+
+// One row of the policy's own working, such as its hand.  A cell that has changed stands out.
+function addWorking(steps, label, index) {
+  let before = "";
+  const row = addRow(steps, label, (step) => {
+    const text = step.working[index];
+    const kind = text && text !== before ? "changed" : undefined;
+    before = text;
+    return [text, kind];
+  });
+  row.className = "working";
 }
 
 function story(steps) {
@@ -46,6 +60,7 @@ function goTo(position) {
   for (let frame = 0; frame <= lastFrame; frame++) addFrame(steps, frame);
   addRow(steps, "fault", (step) => [step.fault ? "F" : ""]);
   addRow(steps, "victim", (step) => [step.victim]);
+  labels[element("run").value].forEach((label, index) => addWorking(steps, label, index));
   element("story").textContent = story(steps);
 
   const view = element("steps").parentElement;

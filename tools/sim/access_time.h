@@ -6,6 +6,7 @@
 /* A look in the TLB, a walk of the page table if that misses, and the access. */
 double access_time_with_tlb(const struct options *options, double hit_rate);
 
-/* (1 - p) x MEMORY_TIME + p x the time of a fault, where p is FAULT_RATE. */
-double access_time_with_faults(const struct options *options, double memory_time,
-                               double fault_rate);
+/* (1 - p) x MEMORY_TIME + p x the time of a fault + w x the time of a write, where p is
+ * FAULT_RATE, and w is WRITE_RATE: the write-backs for each reference. */
+double access_time_with_faults(const struct options *options, double memory_time, double fault_rate,
+                               double write_rate);

@@ -9,6 +9,6 @@ void command_replace(const struct options *options);       /* replace.c */
 void command_sample(const struct options *options);        /* timeline.c */
 void command_tlb(const struct options *options);           /* tlb.c */
 void command_page_tables(const struct options *options);   /* page_table.c */
-void command_split(const struct options *options);         /* page_table.c */
+void command_split(const struct options *options);         /* translate.c */
 void command_working_set(const struct options *options);   /* working_set.c */
 void command_access_time(const struct options *options);   /* access_time.c */

@@ -11,18 +11,26 @@ static const char usage[] =
     "  quire sim --policy fifo --frames 3,4 --refs \"1 2 3 4 1 2 5 1 2 3 4 5\"\n"
     "  quire sim --policy all --frames 2-16:x2 --format csv --refs \"A Bw C A D Bw\"\n"
     "  quire sim --policy aging --frames 3 tick=2 bits=4 --refs \"1 2 3 1 4 1 5\"\n"
-    "  quire sim --tlb 4 --ways direct,2,full --refs \"0 4 0 4 8 0\"\n"
-    "  quire sim --page-table all --refs \"0x1000 R, 0xbffff000 W\"\n"
-    "  quire sim --working-set 1-4 --refs \"1 2 1 3 1 2\"\n"
-    "  quire sim --split 18087 --page-size 2K\n"
+    "  quire sim --tlb 4 --ways 2 --steps --refs \"0 4 0 4 8 0\"\n"
+    "  quire sim --working-set 3 --steps --refs \"1 2 1 3 1 2\"\n"
+    "  quire sim --split 18087 --page-size 2K --map 8:3\n"
+    "  quire sim --split 0:430,1:20 --segments 219:600,2300:14\n"
+    "  quire sim --page-table x86-64 --mapped 0x400000:12M\n"
     "  quire sim --memory-time 200ns --fault-time 8ms --fault-rate 1/1000\n"
     "\n"
-    "Input and output:\n"
+    "Input:\n"
     "  FILE                 plain or gzip; standard input if it is - or absent\n"
     "  --refs STRING        the trace itself; 3w is a write\n"
-    "  --input FORM         pages, addresses (hex), quire, lackey or decimal (addresses);\n"
-    "                       all but the last are recognised without this\n"
+    "  --input FORM         pages, addresses (hex), quire, lackey, dinero or pin, which are all\n"
+    "                       recognised without this; decimal (addresses); digits (a page each)\n"
+    "  --columns LIST       of a table without a header: pid, page, address, access, and - for\n"
+    "                       a column to pass over\n"
+    "  --base 10|16         of the numbers (16 for addresses, 10 for pages)\n"
+    "  --skip LINES         pass over the first lines\n"
     "  --page-size SIZE     for addresses (4K)\n"
+    "\n"
+    "Output:\n"
+    "  --steps, --no-steps  show the working, or only the results\n"
     "  --format FORMAT      table, csv or json\n"
     "  --html FILE          with --frames: also write a page of plots, which works offline\n"
     "  --plot FILE          with --frames: also draw faults against frames, as PNG, SVG or PDF\n"
@@ -32,25 +40,38 @@ static const char usage[] =
     "Replacement:\n"
     "  --policy LIST        names, or all (the default); --list-policies lists them\n"
     "  --frames LIST        numbers and ranges: 3,4 or 1-8 or 16-64:16 or 16-4096:x2\n"
-    "  --steps, --no-steps  show the frames after each reference (done for short strings)\n"
     "  seed=N               for random choices (1)\n"
     "\n"
-    "Hardware:\n"
+    "TLBs and working sets:\n"
     "  --tlb LIST           a TLB of so many entries\n"
     "  --ways LIST          direct, a number, or full (the default)\n"
     "  --switch LIST        flush (the default) or tag, at a context switch\n"
-    "  --page-table LIST    flat, two-level, inverted or all; inverted takes --frames (16384)\n"
-    "  --address-bits N     of a virtual address (32, 48 or 64, as the trace needs)\n"
+    "  --working-set LIST   the working set for each window\n"
+    "\n"
+    "Page tables, with a trace or without:\n"
+    "  --page-table LIST    flat, two-level, inverted, all (those three), multi-level or x86-64;\n"
+    "                       inverted takes --frames (16384)\n"
+    "  --levels N           of multi-level (as many as keep each table within a page)\n"
+    "  --index-bits LIST    or the width of each level's index, from the top: 2,9,9\n"
+    "  --address-bits N     of a virtual address (32, 48 or 64, as is needed)\n"
     "  --entry-size N       bytes in a page-table entry (4, or 8 above 32 bits)\n"
-    "  --split LIST         split addresses; with --page-table two-level, the page too\n"
-    "  --working-set LIST   the working set's size for each window\n"
+    "  --mapped LIST        the memory in use, as START:SIZE, in place of a trace\n"
+    "\n"
+    "Translation:\n"
+    "  --split LIST         addresses, in decimal, 0x hex or 0b binary; takes the flags above\n"
+    "  --map LIST           the page table, as PAGE:FRAME, or as frames from page 0; - is absent\n"
+    "  --base-bounds B:L    a base and a limit, in place of pages\n"
+    "  --segments LIST      BASE:LIMIT for each segment; one with a negative limit grows down;\n"
+    "                       an address is SEGMENT:OFFSET, or a number of --address-bits\n"
     "\n"
     "Effective access time:\n"
     "  --memory-time TIME   as in 200ns; adds a column to --frames and to --tlb\n"
     "  --fault-time TIME    as in 8ms\n"
+    "  --write-time TIME    what writing a dirty victim adds to that (0)\n"
     "  --tlb-time TIME      a look in the TLB (0)\n"
     "  --levels N           memory accesses for a TLB miss (1)\n"
-    "  --fault-rate P, --tlb-hit-rate P    in place of a trace: 0.001, 1/1000 or 0.1%\n"
+    "  --fault-rate P, --tlb-hit-rate P, --dirty-rate P\n"
+    "                       in place of a trace: 0.001, 1/1000 or 0.1%\n"
     "  --slowdown P         find the fault rate that slows memory by so much\n"
     "\n"
     "Policies, with their settings; time is counted in references:\n";
@@ -79,14 +100,9 @@ void command_help(const struct options *options)
 
 static void print_json_member(const char *name, const char *text)
 {
-    printf("\"%s\": \"", name);
-    for (; text && *text; text++) {
-        if (*text == '"' || *text == '\\' || (uint8_t)*text < ' ')
-            printf("\\u%04x", *text);
-        else
-            putchar(*text);
-    }
-    fputs("\", ", stdout);
+    printf("\"%s\": ", name);
+    print_json_text(stdout, text);
+    fputs(", ", stdout);
 }
 
 static void print_json_policy(const struct policy *policy)

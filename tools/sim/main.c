@@ -1,8 +1,8 @@
 /* quire sim: plays reference strings against the kernel's own policies, and
  * against hardware that QEMU cannot vary.
  *
- *   source -> lexer -> trace -> stream -> a command -> report
- *   text      words    references  numbered pages       table, CSV or JSON */
+ *   input/ ----> stream -------> a command -> report, or a grid of steps
+ *   references   numbered pages               table, CSV or JSON */
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "mm/policy/lib/view.h"
 #include "tools/sim/support.h"
 
 /* ---- Answers to the policy's questions ---- */
@@ -161,4 +162,11 @@ bool memory_access(struct memory *memory, const struct access *access)
     memory->process_time[access->process]++;
     pool_advance(memory->pool, 1);
     return frame == NO_FRAME;
+}
+
+uint32_t memory_tick(const struct memory *memory)
+{
+    int index = policy_find_param(memory->policy, "tick");
+    uint32_t tick = index >= 0 ? pool_param(memory->pool, index) : 0;
+    return tick > 0 && view_param_matters(memory->policy, index, tick) ? tick : 0;
 }

@@ -5,8 +5,6 @@
 #include "mm/policy/lib/pool.h"
 #include "tools/sim/stream.h"
 
-#define NO_PAGE UINT32_MAX
-
 struct memory_frame {
     uint32_t page, process, next_use;
     bool referenced, dirty;
@@ -37,6 +35,9 @@ void memory_prepare(struct memory *memory, const struct stream *stream);
 
 /* Makes one reference.  Returns true if it faults. */
 bool memory_access(struct memory *memory, const struct access *access);
+
+/* The references between two readings of the use bits, if the policy depends on that; else 0. */
+uint32_t memory_tick(const struct memory *memory);
 
 static inline int memory_frame_of(const struct memory *memory, uint32_t page)
 {

@@ -6,13 +6,22 @@
 #include "tools/sim/report.h"
 #include "tools/sim/values.h"
 
-enum { POLICIES_MAX = 64, SETTINGS_MAX = 64, FRAMES_MAX = 1 << 24, FULLY_ASSOCIATIVE = 0 };
+enum { POLICIES_MAX = 64, SETTINGS_MAX = 64, FRAMES_MAX = 1 << 24, LEVELS_MAX = 64 };
+enum { FULLY_ASSOCIATIVE = 0 };
 
 enum steps { STEPS_IF_SHORT, STEPS_ALWAYS, STEPS_NEVER };
 enum context_switch { SWITCH_FLUSH, SWITCH_TAG, SWITCHES };
-enum page_table { TABLE_FLAT, TABLE_TWO_LEVEL, TABLE_INVERTED, PAGE_TABLES };
+enum page_table {
+    TABLE_FLAT,
+    TABLE_TWO_LEVEL,
+    TABLE_INVERTED,
+    TABLE_ALL /* the three above */,
+    TABLE_MULTI_LEVEL,
+    TABLE_X86_64,
+    PAGE_TABLES
+};
 
-/* As the flags spell them, and then "all" and NULL. */
+/* As the flags spell them, and then NULL. */
 extern const char *const switch_names[], *const page_table_names[];
 
 struct setting {
@@ -41,11 +50,13 @@ struct options {
     unsigned page_tables; /* a bit for each enum page_table */
     int address_bits;     /* 0: as the trace needs */
     int entry_size;       /* 0: as the address needs */
-    struct numbers addresses, windows;
+    int levels;           /* 0 if not given */
+    struct numbers index_bits, windows;
+    struct pairs addresses, map, segments, mapped;
+    struct pair bounds;
 
-    double memory_time, fault_time, tlb_time;
-    double fault_rate, tlb_hit_rate, slowdown;
-    int levels;
+    double memory_time, fault_time, write_time, tlb_time;
+    double fault_rate, dirty_rate, tlb_hit_rate, slowdown;
 };
 
 /* Refuses a bad command line.  ARGV is cut up, and must outlive OPTIONS. */

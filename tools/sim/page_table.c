@@ -1,83 +1,21 @@
-/* Page tables: how an address is split, how much room each kind of table takes
- * for a trace, and how many memory accesses a walk needs.
+/* Page tables: how much room each kind takes, and how many memory accesses a walk needs.
  *
- *   flat        | page               | offset |   an entry for every page
- *   two-level   | directory | table  | offset |   a table only where pages are used
- *   inverted    hash(process, page) -> anchor -> a chain of frames' entries */
+ *   flat          an entry for every page
+ *   of levels     a top table, and the lower ones only where pages are used
+ *   inverted      hash(process, page) -> anchor -> a chain of frames' entries
+ *
+ * The pages in use are those of a trace, or of --mapped, or else all that there are. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "tools/sim/commands.h"
+#include "tools/sim/levels.h"
 #include "tools/sim/memory.h"
 #include "tools/sim/support.h"
 
 /* An inverted entry also holds a process id and a link. */
 enum { DEFAULT_FRAMES = 16384, ANCHOR_BYTES = 4, PID_AND_LINK_BYTES = 8 };
-
-struct layout {
-    int address_bits, entry_size;
-    int directory_bits, table_bits;
-};
-
-static int bits_in(uint64_t value)
-{
-    return value > 0 ? 64 - __builtin_clzll(value) : 0;
-}
-
-/* A second-level table fills one page, unless the address is too short for that. */
-static struct layout choose_layout(const struct options *options, uint64_t highest_page)
-{
-    int offset_bits = bits_in(options->reading.page_size - 1);
-    if (options->reading.page_size != 1ULL << offset_bits)
-        refuse("a page table needs a --page-size that is a power of two");
-    int needed = offset_bits + (highest_page > 0 ? bits_in(highest_page) : 1);
-
-    struct layout layout = {.address_bits = options->address_bits,
-                            .entry_size = options->entry_size};
-    if (layout.address_bits == 0)
-        layout.address_bits = needed <= 32 ? 32 : needed <= 48 ? 48 : 64;
-    if (layout.address_bits < needed)
-        fail("page %" PRIu64 " needs addresses of %d bits, but --address-bits is %d", highest_page,
-             needed, layout.address_bits);
-    if (layout.entry_size == 0)
-        layout.entry_size = layout.address_bits <= 32 ? 4 : 8;
-
-    int page_bits = layout.address_bits - offset_bits;
-    layout.table_bits = bits_in(options->reading.page_size / layout.entry_size) - 1;
-    if (layout.table_bits < 1 || layout.table_bits >= page_bits)
-        layout.table_bits = page_bits / 2;
-    layout.directory_bits = page_bits - layout.table_bits;
-    return layout;
-}
-
-/* ---- Splitting an address ---- */
-
-void command_split(const struct options *options)
-{
-    const struct numbers *addresses = &options->addresses;
-    bool two_level = options->page_tables & 1 << TABLE_TWO_LEVEL;
-    uint64_t highest = 0;
-    for (size_t i = 0; i < addresses->count; i++)
-        highest = addresses->values[i] > highest ? addresses->values[i] : highest;
-    struct layout layout = {0};
-    if (two_level || options->address_bits > 0)
-        layout = choose_layout(options, highest / options->reading.page_size);
-
-    struct report report = {.format = options->format};
-    for (size_t i = 0; i < addresses->count; i++) {
-        uint64_t address = addresses->values[i], page = address / options->reading.page_size;
-        report_count(&report, "address", address);
-        report_count(&report, "page", page);
-        if (two_level) {
-            report_count(&report, "directory", page >> layout.table_bits);
-            report_count(&report, "table", page & ((1ULL << layout.table_bits) - 1));
-        }
-        report_count(&report, "offset", address % options->reading.page_size);
-        report_end_row(&report);
-    }
-    report_print(&report);
-}
 
 /* ---- The hashed inverted table ---- */
 
@@ -119,82 +57,182 @@ static void inverted_walk(struct inverted *table, const struct stream *stream,
     *anchor = frame + 1;
 }
 
-/* ---- Comparing them ---- */
-
-static size_t count_second_level(const struct stream *stream, const struct layout *layout)
+/* The mean accesses for a walk, over all of STREAM. */
+static double inverted_play(struct stream *stream, int frames)
 {
-    struct names tables = {0};
-    for (size_t i = 0; i < stream->pages.count; i++) {
-        struct name page = stream->pages.all[i];
-        names_index(&tables, (struct name){.number = page.number >> layout->table_bits,
-                                           .process = page.process});
+    const struct policy *lru = policy_find("lru");
+    if (!lru)
+        fail("--page-table needs the policy lru, which is not in this build");
+    struct inverted inverted = {.memory = memory_create(lru, frames, stream->options),
+                                .anchors = allocate(frames, sizeof(int)),
+                                .links = allocate(frames, sizeof(int))};
+    while (stream_next(stream)) {
+        memory_prepare(inverted.memory, stream);
+        for (size_t i = 0; i < stream->length; i++)
+            inverted_walk(&inverted, stream, &stream->block[i]);
     }
-    size_t count = tables.count;
-    names_free(&tables);
+    memory_destroy(inverted.memory);
+    free(inverted.anchors);
+    free(inverted.links);
+    return (double)inverted.accesses / stream->references;
+}
+
+/* ---- The pages in use ---- */
+
+struct run {
+    uint32_t process;
+    uint64_t first, last; /* pages */
+};
+
+struct use {
+    struct run *runs; /* by process, and then by page */
+    size_t count;
+    uint64_t highest;
+};
+
+static int compare_runs(const void *a, const void *b)
+{
+    const struct run *x = a, *y = b;
+    if (x->process != y->process)
+        return x->process < y->process ? -1 : 1;
+    return (x->first > y->first) - (x->first < y->first);
+}
+
+/* Without STREAM or --mapped there are no runs. */
+static struct use find_use(const struct options *options, const struct stream *stream,
+                           enum page_table kind)
+{
+    struct use use = {.count = stream ? stream->pages.count : options->mapped.count};
+    use.runs = allocate(use.count, sizeof *use.runs);
+    for (size_t i = 0; i < use.count; i++) {
+        struct run run;
+        if (stream) {
+            struct name page = stream->pages.all[i];
+            run = (struct run){page.process, page.number, page.number};
+        } else {
+            const struct pair *region = &options->mapped.items[i];
+            uint64_t page_size = options->reading.page_size;
+            run = (struct run){0, region->left / page_size,
+                               (region->left + region->right - 1) / page_size};
+        }
+        use.runs[i] = (struct run){run.process, levels_page(options, kind, run.first),
+                                   levels_page(options, kind, run.last)};
+        use.highest = use.runs[i].last > use.highest ? use.runs[i].last : use.highest;
+    }
+    qsort(use.runs, use.count, sizeof *use.runs, compare_runs);
+    return use;
+}
+
+/* How many aligned blocks of 2^BITS pages hold a page that is in use.  Counts are in floating
+ * point, as a flat table for 64 bits can exceed 2^64 bytes. */
+static double count_blocks(const struct use *use, const struct levels *levels, int bits)
+{
+    if (use->count == 0)
+        return ldexp(1, levels->address_bits - levels->offset_bits - bits);
+    double count = 0;
+    uint64_t counted = 0; /* the last block so far of this process */
+    for (const struct run *run = use->runs; run < use->runs + use->count; run++) {
+        uint64_t first = high_part(run->first, bits), last = high_part(run->last, bits);
+        bool overlaps = run > use->runs && run[-1].process == run->process && first <= counted;
+        if (overlaps && last <= counted)
+            continue;
+        count += overlaps ? (double)(last - counted) : (double)(last - first) + 1;
+        counted = last;
+    }
     return count;
 }
 
-static void add_row(struct report *report, const struct stream *stream, enum page_table kind,
-                    const struct inverted *inverted)
-{
-    uint64_t highest = 0;
-    for (size_t i = 0; i < stream->pages.count; i++)
-        highest = stream->pages.all[i].number > highest ? stream->pages.all[i].number : highest;
-    struct layout layout = choose_layout(stream->options, highest);
+/* ---- Comparing them ---- */
 
-    /* In floating point, as a flat table for 64 bits can exceed 2^64 bytes. */
-    double processes = stream->processes.count, entries, bytes, accesses;
-    if (kind == TABLE_FLAT) {
-        entries = ldexp(processes, layout.directory_bits + layout.table_bits);
-        bytes = entries * layout.entry_size;
-        accesses = 1;
-    } else if (kind == TABLE_TWO_LEVEL) {
-        entries = ldexp(processes, layout.directory_bits) +
-                  ldexp(count_second_level(stream, &layout), layout.table_bits);
-        bytes = entries * layout.entry_size;
-        accesses = 2;
-    } else {
-        entries = inverted->memory->size;
-        bytes = entries * (layout.entry_size + PID_AND_LINK_BYTES + ANCHOR_BYTES);
-        accesses = (double)inverted->accesses / stream->references;
+/* The entries in all the tables. */
+static double count_entries(const struct use *use, const struct levels *levels, bool shows)
+{
+    double entries = 0, least = 0;
+    for (int level = 0; level < levels->count; level++) {
+        int bits = levels->bits[level];
+        double tables = count_blocks(use, levels, bits + levels_bits_below(levels, level));
+        entries += ldexp(tables, bits);
+        least += ldexp(levels->entry_size, bits);
+        if (shows)
+            printf("  level %d: %.0f table%s x 2^%d entries x %d bytes = %.0f bytes\n", level + 1,
+                   tables, tables == 1 ? "" : "s", bits, levels->entry_size,
+                   ldexp(tables * levels->entry_size, bits));
     }
+    if (shows && use->count == 0 && levels->count > 1)
+        printf("  That is with every page in use.  With only one, it takes %.0f bytes.\n", least);
+    return entries;
+}
+
+static void print_division(enum page_table kind, const struct levels *levels)
+{
+    printf("%s: an address of %d bits is ", page_table_names[kind], levels->address_bits);
+    for (int level = 0; level < levels->count; level++)
+        printf("%s%d", level > 0 ? " + " : "", levels->bits[level]);
+    printf(" bits of page number, and %d of offset\n", levels->offset_bits);
+}
+
+struct comparison {
+    const struct options *options;
+    struct stream *stream; /* NULL if there is no trace */
+    int frames;
+    double inverted_accesses;
+};
+
+static void add_row(const struct comparison *comparison, enum page_table kind,
+                    struct report *report)
+{
+    const struct options *options = comparison->options;
+    const struct stream *stream = comparison->stream;
+    struct use use = find_use(options, stream, kind);
+    struct levels levels = levels_choose(options, kind, use.highest);
+    bool shows = options->format == FORMAT_TABLE && options->steps != STEPS_NEVER &&
+                 (options->steps == STEPS_ALWAYS || !stream);
+    if (shows)
+        print_division(kind, &levels);
+
+    bool is_inverted = kind == TABLE_INVERTED;
+    double entries = is_inverted ? comparison->frames : count_entries(&use, &levels, shows);
+    int entry_size = levels.entry_size + (is_inverted ? PID_AND_LINK_BYTES + ANCHOR_BYTES : 0);
+    if (shows && is_inverted)
+        printf("  %d frames x (%d bytes of entry + %d of process and link + %d of anchor)\n",
+               comparison->frames, levels.entry_size, PID_AND_LINK_BYTES, ANCHOR_BYTES);
+    if (shows)
+        putchar('\n');
+
     report_text(report, "page_table", page_table_names[kind]);
-    report_count(report, "address_bits", layout.address_bits);
-    report_count(report, "processes", stream->processes.count);
-    report_count(report, "pages", stream->pages.count);
+    report_count(report, "address_bits", levels.address_bits);
+    report_count(report, "processes", stream ? stream->processes.count : 1);
+    report_real(report, "pages", 0, stream ? stream->pages.count : count_blocks(&use, &levels, 0));
     report_real(report, "entries", 0, entries);
-    report_real(report, "bytes", 0, bytes);
-    report_real(report, "accesses_per_walk", 3, accesses);
+    report_real(report, "bytes", 0, entries * entry_size);
+    if (is_inverted && !stream)
+        report_nothing(report, "accesses_per_walk"); /* that depends on the chains */
+    else
+        report_real(report, "accesses_per_walk", 3,
+                    is_inverted ? comparison->inverted_accesses : levels.count);
     report_end_row(report);
+    free(use.runs);
 }
 
 void command_page_tables(const struct options *options)
 {
     if (options->frames.count > 1)
         refuse("--page-table takes one number of --frames");
-    int frames = options->frames.count > 0 ? (int)options->frames.values[0] : DEFAULT_FRAMES;
-    const struct policy *lru = policy_find("lru");
-    if (!lru)
-        fail("--page-table needs the policy lru, which is not in this build");
-    struct inverted inverted = {.memory = memory_create(lru, frames, options),
-                                .anchors = allocate(frames, sizeof(int)),
-                                .links = allocate(frames, sizeof(int))};
-
-    struct stream *stream = stream_open(options);
-    while (stream_next(stream)) {
-        memory_prepare(inverted.memory, stream);
-        for (size_t i = 0; i < stream->length; i++)
-            inverted_walk(&inverted, stream, &stream->block[i]);
-    }
+    struct comparison comparison = {
+        .options = options,
+        .stream = options->mapped.count > 0 ? NULL : stream_open_if_any(options),
+        .frames = options->frames.count > 0 ? (int)options->frames.values[0] : DEFAULT_FRAMES,
+    };
+    if (comparison.stream)
+        comparison.inverted_accesses = inverted_play(comparison.stream, comparison.frames);
 
     struct report report = {.format = options->format};
     for (int kind = 0; kind < PAGE_TABLES; kind++)
         if (options->page_tables & 1 << kind)
-            add_row(&report, stream, kind, &inverted);
+            add_row(&comparison, kind, &report);
     report_print(&report);
-    memory_destroy(inverted.memory);
-    free(inverted.anchors);
-    free(inverted.links);
-    stream_summarize(stream);
-    stream_close(stream);
+    if (comparison.stream) {
+        stream_summarize(comparison.stream);
+        stream_close(comparison.stream);
+    }
 }

@@ -11,8 +11,8 @@
 #include "tools/sim/support.h"
 #include "tools/sim/timeline.h"
 
-/* Steps are shown unasked up to the first three limits, and never past the last. */
-enum { SHORT_STRING = 40, FEW_RUNS = 4, FEW_PAGES = 26, STEPS_MAX = 5000 };
+/* Steps are shown unasked up to these limits. */
+enum { SHORT_STRING = 40, FEW_RUNS = 4, FEW_PAGES = 26 };
 
 struct experiment {
     const struct options *options;
@@ -35,8 +35,7 @@ static void play(struct memory *memory, const struct stream *stream, const struc
 static void keep_block(struct experiment *experiment)
 {
     const struct stream *stream = experiment->stream;
-    if (experiment->options->steps == STEPS_ALWAYS && stream->references > STEPS_MAX)
-        refuse("--steps shows at most %d references, and the trace has more", STEPS_MAX);
+    steps_check_length(stream);
     if (!experiment->needs_future && !experiment->options->every && stream->references > STEPS_MAX)
         return;
     if (stream->references >= UINT32_MAX)
@@ -110,11 +109,38 @@ static void replay(const struct experiment *experiment, struct report *report)
             timeline_list(again, experiment->stream, experiment->kept, experiment->kept_count,
                           experiment->options->every, report);
         else if (report->format == FORMAT_TABLE)
-            steps_draw(again, experiment->stream, experiment->kept, experiment->kept_count);
+            steps_draw(again, experiment->stream, experiment->kept);
         else
-            steps_list(again, experiment->stream, experiment->kept, experiment->kept_count, report);
+            steps_list(again, experiment->stream, experiment->kept, report);
         memory_destroy(again);
     }
+}
+
+static bool any_ticks(const struct experiment *experiment)
+{
+    for (size_t i = 0; i < experiment->run_count; i += experiment->options->frames.count)
+        if (memory_tick(experiment->runs[i]) > 0)
+            return true;
+    return false;
+}
+
+/* A book's policy knows of every reference.  One that samples can differ, so this says which do. */
+static void note_ticks(const struct experiment *experiment, const struct report *report)
+{
+    struct builder list;
+    FILE *file = builder_open(&list);
+    for (size_t i = 0; i < experiment->run_count; i += experiment->options->frames.count) {
+        const struct memory *run = experiment->runs[i];
+        if (memory_tick(run) > 1)
+            fprintf(file, "%s%s (tick=%u)", ftell(file) > 0 ? ", " : "", run->policy->name,
+                    memory_tick(run));
+    }
+    if (*builder_close(&list) && report->format != FORMAT_JSON)
+        report_note(
+            report,
+            "%s%s: use bits are read once in so many references; tick=1 reads them after each.",
+            report->format == FORMAT_TABLE ? "\n" : "", list.text);
+    free(list.text);
 }
 
 static void add_totals(const struct experiment *experiment, struct report *report)
@@ -131,8 +157,14 @@ static void add_totals(const struct experiment *experiment, struct report *repor
         if (report->format == FORMAT_TABLE)
             report_real(report, "fault%", 2, 100 * fault_rate);
         if (options->memory_time >= 0)
-            report_real(report, "access_time_ns", 2,
-                        access_time_with_faults(options, options->memory_time, fault_rate));
+            report_real(
+                report, "access_time_ns", 2,
+                access_time_with_faults(options, options->memory_time, fault_rate,
+                                        (double)run->writebacks / experiment->stream->references));
+        if (report->format == FORMAT_JSON && memory_tick(run) > 0)
+            report_count(report, "tick", memory_tick(run));
+        else if (report->format == FORMAT_JSON && any_ticks(experiment))
+            report_nothing(report, "tick");
         report_end_row(report);
     }
 }
@@ -163,6 +195,8 @@ void command_replace(const struct options *options)
 {
     if ((options->memory_time >= 0) != (options->fault_time >= 0))
         refuse("effective access time needs both --memory-time and --fault-time");
+    if (options->write_time >= 0 && options->fault_time < 0)
+        refuse("--write-time needs --memory-time and --fault-time");
     size_t sizes = options->frames.count;
     struct experiment experiment = {.options = options, .run_count = options->policy_count * sizes};
     experiment.runs = allocate(experiment.run_count, sizeof(struct memory *));
@@ -185,6 +219,7 @@ void command_replace(const struct options *options)
     report_print(&report);
     for (size_t i = 0; i < experiment.run_count; i += sizes)
         note_anomaly(&report, experiment.runs + i, sizes);
+    note_ticks(&experiment, &report);
 
     for (size_t i = 0; i < experiment.run_count; i++)
         memory_destroy(experiment.runs[i]);

@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdbool.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,35 +12,47 @@
 
 struct cell {
     const char *column;
-    char text[48];
+    char *text;
     bool numeric;
 };
 
-static struct cell *add_cell(struct report *report, const char *column, bool numeric)
+static void add_cell(struct report *report, const char *column, const char *text, bool numeric)
 {
+    size_t size = strlen(text) + 1;
     report->cells = grow(report->cells, &report->capacity, report->count + 1, sizeof(struct cell));
-    struct cell *cell = &report->cells[report->count++];
-    cell->column = column;
-    cell->numeric = numeric;
-    return cell;
+    report->cells[report->count++] =
+        (struct cell){column, memcpy(allocate(size, 1), text, size), numeric};
 }
 
 void report_text(struct report *report, const char *column, const char *text)
 {
-    struct cell *cell = add_cell(report, column, false);
-    snprintf(cell->text, sizeof cell->text, "%s", text);
+    add_cell(report, column, text, false);
 }
 
 void report_count(struct report *report, const char *column, uint64_t count)
 {
-    struct cell *cell = add_cell(report, column, true);
-    snprintf(cell->text, sizeof cell->text, "%" PRIu64, count);
+    char text[24];
+    snprintf(text, sizeof text, "%" PRIu64, count);
+    add_cell(report, column, text, true);
 }
 
 void report_real(struct report *report, const char *column, int decimals, double value)
 {
-    struct cell *cell = add_cell(report, column, true);
-    snprintf(cell->text, sizeof cell->text, "%.*f", decimals, value);
+    char text[48];
+    snprintf(text, sizeof text, "%.*f", decimals, value);
+    add_cell(report, column, text, true);
+}
+
+void report_nothing(struct report *report, const char *column)
+{
+    static const char *const nothing[] = {
+        [FORMAT_TABLE] = "-", [FORMAT_CSV] = "", [FORMAT_JSON] = "null"};
+    add_cell(report, column, nothing[report->format], true);
+}
+
+void report_json(struct report *report, const char *column, const char *json)
+{
+    add_cell(report, column, json, true);
 }
 
 void report_end_row(struct report *report)
@@ -100,6 +111,8 @@ void report_print(struct report *report)
         print_json(report);
     else
         print_lines(report);
+    for (size_t i = 0; i < report->count; i++)
+        free(report->cells[i].text);
     free(report->cells);
     *report = (struct report){.format = report->format};
 }
@@ -112,4 +125,16 @@ void report_note(const struct report *report, const char *format, ...)
     vfprintf(file, format, arguments);
     va_end(arguments);
     fputc('\n', file);
+}
+
+void print_json_text(FILE *file, const char *text)
+{
+    fputc('"', file);
+    for (; text && *text; text++) {
+        if (*text == '"' || *text == '\\' || (uint8_t)*text < ' ')
+            fprintf(file, "\\u%04x", *text);
+        else
+            fputc(*text, file);
+    }
+    fputc('"', file);
 }

@@ -1,119 +1,135 @@
-/* The step-by-step table: see steps.h. */
+/* The step-by-step table of a policy: see steps.h. */
 #include "tools/sim/steps.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "mm/policy/lib/view.h"
+#include "tools/sim/grid.h"
 #include "tools/sim/support.h"
 
-enum { LINE_WIDTH = 100, HEADING_WIDTH = 10 };
+_Static_assert((int)STEPS_MAX < STREAM_BLOCK, "a trace that is stepped fits in one block");
 
-/* The rows are the reference, each frame, the fault and the victim. */
-enum { ROWS_BESIDE_FRAMES = 3 };
-
-struct line {
-    char text[LINE_WIDTH + 1];
-};
-
-static void append(struct line *line, int width, const char *text)
+void steps_check_length(const struct stream *stream)
 {
-    size_t used = strlen(line->text);
-    snprintf(line->text + used, sizeof line->text - used, " %*s", width, text);
+    if (stream->options->steps == STEPS_ALWAYS && stream->references > STEPS_MAX)
+        refuse("--steps shows at most %d references, and the trace has more", STEPS_MAX);
 }
 
-static void append_page(struct line *line, int width, const struct stream *stream, uint32_t page,
-                        const char *suffix)
-{
-    char label[PAGE_LABEL_SIZE] = "";
-    if (page != NO_PAGE)
-        stream_label(stream, page, label);
-    strncat(label, suffix, sizeof label - strlen(label) - 1);
-    append(line, width, label);
-}
-
-static void start_lines(struct line *lines, int frames)
-{
-    sprintf(lines[0].text, "%-*s", HEADING_WIDTH, "reference");
-    for (int frame = 0; frame < frames; frame++)
-        sprintf(lines[1 + frame].text, "frame %-*d", HEADING_WIDTH - 6, frame);
-    sprintf(lines[frames + 1].text, "%-*s", HEADING_WIDTH, "fault");
-    sprintf(lines[frames + 2].text, "%-*s", HEADING_WIDTH, "victim");
-}
-
-static void print_lines(const struct line *lines, int count)
-{
-    for (int i = 0; i < count; i++) {
-        int length = strlen(lines[i].text);
-        while (lines[i].text[length - 1] == ' ')
-            length--;
-        printf("%.*s\n", length, lines[i].text);
-    }
-    putchar('\n');
-}
-
-static int column_width(const struct stream *stream, const struct access *accesses, size_t count)
+int steps_column_width(const struct stream *stream)
 {
     size_t label_width = 2;
     bool writes = false;
-    for (size_t i = 0; i < count; i++) {
-        char label[PAGE_LABEL_SIZE];
-        stream_label(stream, accesses[i].page, label);
-        label_width = strlen(label) > label_width ? strlen(label) : label_width;
-        writes |= accesses[i].write;
+    for (size_t i = 0; i < stream->length; i++) {
+        size_t length = strlen(stream_label(stream, stream->block[i].page, "").text);
+        label_width = length > label_width ? length : label_width;
+        writes |= stream->block[i].write;
     }
     return label_width + writes;
 }
 
-void steps_draw(struct memory *memory, const struct stream *stream, const struct access *accesses,
-                size_t count)
+/* Frames that no page could reach are left out. */
+static int frames_shown(const struct memory *memory, const struct stream *stream)
 {
-    /* Frames that no page could reach are left out. */
-    int frames =
-        (size_t)memory->size < stream->pages.count ? memory->size : (int)stream->pages.count;
-    int width = column_width(stream, accesses, count);
-    size_t columns = (LINE_WIDTH - HEADING_WIDTH) / (width + 1);
-    struct line *lines = allocate(frames + ROWS_BESIDE_FRAMES, sizeof *lines);
+    return (size_t)memory->size < stream->pages.count ? memory->size : (int)stream->pages.count;
+}
 
-    printf("%s with %d frame%s\n", memory->policy->name, memory->size, memory->size > 1 ? "s" : "");
-    for (size_t i = 0; i < count; i++) {
-        if (i % columns == 0)
-            start_lines(lines, frames);
-        bool fault = memory_access(memory, &accesses[i]);
-        append_page(&lines[0], width, stream, accesses[i].page, accesses[i].write ? "w" : "");
-        for (int frame = 0; frame < frames; frame++) {
-            const struct memory_frame *held = &memory->frames[frame];
-            if (pool_holds(memory->pool, frame))
-                append_page(&lines[1 + frame], width, stream, held->page, held->dirty ? "*" : "");
-            else
-                append(&lines[1 + frame], width, ".");
-        }
-        append(&lines[frames + 1], width, fault ? "F" : "");
-        append_page(&lines[frames + 2], width, stream, fault ? memory->victim : NO_PAGE, "");
-        if ((i + 1) % columns == 0 || i + 1 == count)
-            print_lines(lines, frames + ROWS_BESIDE_FRAMES);
+/* Row INDEX of the policy's working, with its text filled in.  The first row marks the ticks, if
+ * the policy lives by them.  False past the last row. */
+static bool read_working(struct memory *memory, const struct stream *stream, int index,
+                         struct view_row *row)
+{
+    int frames = frames_shown(memory, stream);
+    uint32_t tick = memory_tick(memory);
+    if (tick > 0 && index-- == 0) {
+        *row = (struct view_row){.label = "tick", .text = " "};
+        row->text[0] = pool_now(memory->pool) % tick == 0 ? 'T' : ' ';
+        return true;
     }
-    free(lines);
+    if (!view_read(memory->pool, frames, index, row))
+        return false;
+    if (row->frame != NO_FRAME)
+        snprintf(row->text, sizeof row->text, "%.35s",
+                 stream_label(stream, memory->frames[row->frame].page, "").text);
+    return true;
+}
+
+static void print_heading(const struct memory *memory)
+{
+    const struct policy *policy = memory->policy;
+    const char *separator = ",";
+    printf("%s with %d frame%s", policy->name, memory->size, memory->size > 1 ? "s" : "");
+    for (int i = 0; i < POLICY_PARAMS_MAX; i++) {
+        if (view_param_matters(policy, i, pool_param(memory->pool, i))) {
+            printf("%s %s=%u", separator, policy->params[i].name, pool_param(memory->pool, i));
+            separator = "";
+        }
+    }
+    putchar('\n');
+}
+
+void steps_draw(struct memory *memory, const struct stream *stream, const struct access *accesses)
+{
+    struct grid grid = {.least_width = steps_column_width(stream)};
+    print_heading(memory);
+    for (const struct access *access = accesses; access < accesses + stream->length; access++) {
+        bool fault = memory_access(memory, access);
+        grid_cell(&grid, "reference",
+                  stream_label(stream, access->page, access->write ? "w" : "").text);
+        for (int frame = 0; frame < frames_shown(memory, stream); frame++) {
+            const struct memory_frame *held = &memory->frames[frame];
+            char label[24];
+            sprintf(label, "frame %d", frame);
+            grid_cell(&grid, label,
+                      pool_holds(memory->pool, frame)
+                          ? stream_label(stream, held->page, held->dirty ? "*" : "").text
+                          : ".");
+        }
+        grid_cell(&grid, "fault", fault ? "F" : "");
+        grid_cell(&grid, "victim", stream_label(stream, fault ? memory->victim : NO_PAGE, "").text);
+        struct view_row row;
+        for (int i = 0; read_working(memory, stream, i, &row); i++)
+            grid_cell(&grid, row.label, row.text[0] ? row.text : ".");
+        grid_end_column(&grid);
+    }
+    grid_finish(&grid);
+}
+
+/* As a JSON object, from each row's label to its text. */
+static void add_working(struct memory *memory, const struct stream *stream, struct report *report)
+{
+    struct builder object;
+    FILE *file = builder_open(&object);
+    struct view_row row;
+    fputc('{', file);
+    for (int i = 0; read_working(memory, stream, i, &row); i++) {
+        fputs(i > 0 ? ", " : "", file);
+        print_json_text(file, row.label);
+        fputs(": ", file);
+        print_json_text(file, row.text[0] == ' ' ? "" : row.text);
+    }
+    fputc('}', file);
+    report_json(report, "working", builder_close(&object));
+    free(object.text);
 }
 
 void steps_list(struct memory *memory, const struct stream *stream, const struct access *accesses,
-                size_t count, struct report *report)
+                struct report *report)
 {
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < stream->length; i++) {
         bool fault = memory_access(memory, &accesses[i]);
-        char page[PAGE_LABEL_SIZE], victim[PAGE_LABEL_SIZE] = "";
-        stream_label(stream, accesses[i].page, page);
-        if (fault && memory->victim != NO_PAGE)
-            stream_label(stream, memory->victim, victim);
-
         report_text(report, "policy", memory->policy->name);
         report_count(report, "frames", memory->size);
         report_count(report, "step", i + 1);
-        report_text(report, "page", page);
+        report_text(report, "page", stream_label(stream, accesses[i].page, "").text);
         report_count(report, "write", accesses[i].write);
         report_count(report, "frame", memory_frame_of(memory, accesses[i].page));
         report_count(report, "fault", fault);
-        report_text(report, "victim", victim);
+        report_text(report, "victim",
+                    stream_label(stream, fault ? memory->victim : NO_PAGE, "").text);
+        if (report->format == FORMAT_JSON)
+            add_working(memory, stream, report);
         report_end_row(report);
     }
 }

@@ -30,13 +30,30 @@ static struct source *open_source(const struct options *options)
     return source;
 }
 
-struct stream *stream_open(const struct options *options)
+static struct stream *stream_from(const struct options *options, struct source *source)
 {
     struct stream *stream = allocate(1, sizeof *stream);
     stream->options = options;
-    stream->source = open_source(options);
-    stream->trace = trace_open(stream->source, &options->reading);
+    stream->source = source;
+    stream->trace = trace_open(source, &options->reading);
     return stream;
+}
+
+struct stream *stream_open(const struct options *options)
+{
+    return stream_from(options, open_source(options));
+}
+
+struct stream *stream_open_if_any(const struct options *options)
+{
+    bool is_named = options->refs || options->path;
+    if (!is_named && isatty(STDIN_FILENO))
+        return NULL;
+    struct source *source = open_source(options);
+    if (is_named || !source_is_empty(source))
+        return stream_from(options, source);
+    source_close(source);
+    return NULL;
 }
 
 static const char *plural(uint64_t count, const char *ending)
@@ -115,15 +132,19 @@ void stream_show_progress(const struct stream *stream)
     progress_show("simulating", stream->references, source_fraction(stream->source));
 }
 
-void stream_label(const struct stream *stream, uint32_t page, char label[PAGE_LABEL_SIZE])
+struct label stream_label(const struct stream *stream, uint32_t page, const char *suffix)
 {
+    struct label label = {""};
+    char *end = label.text;
+    if (page == NO_PAGE)
+        return label;
     struct name name = stream->pages.all[page];
     if (stream->processes.count > 1)
-        label += sprintf(label, "%" PRIu64 ":", stream->processes.all[name.process].number);
+        end += sprintf(end, "%" PRIu64 ":", stream->processes.all[name.process].number);
     if (name.letter)
-        sprintf(label, "%c", 'A' + (int)name.number);
-    else if (trace_base(stream->trace) == 10)
-        sprintf(label, "%" PRIu64, name.number);
+        sprintf(end, "%c%s", 'A' + (int)name.number, suffix);
     else
-        sprintf(label, "0x%" PRIx64, name.number);
+        sprintf(end, trace_base(stream->trace) == 10 ? "%" PRIu64 "%s" : "0x%" PRIx64 "%s",
+                name.number, suffix);
+    return label;
 }

@@ -5,7 +5,9 @@
 #include "tools/sim/names.h"
 #include "tools/sim/options.h"
 
-enum { STREAM_BLOCK = 8192, PAGE_LABEL_SIZE = 40 };
+enum { STREAM_BLOCK = 8192 };
+
+#define NO_PAGE UINT32_MAX
 
 struct access {
     uint32_t page;     /* an index of stream.pages */
@@ -28,15 +30,24 @@ struct stream {
 
 struct stream *stream_open(const struct options *options);
 
+/* The same, but NULL if no trace is named, and standard input is a terminal or is empty. */
+struct stream *stream_open_if_any(const struct options *options);
+
 /* Below a table of results, prints the line that says how the trace was understood. */
 void stream_summarize(const struct stream *stream);
 
 void stream_close(struct stream *stream);
 
-/* Reads the next block.  False at the end; bad input ends the program. */
+/* Reads the next block.  False at the end, when the last block stays; bad input ends the program.
+ */
 bool stream_next(struct stream *stream);
 
 void stream_show_progress(const struct stream *stream);
 
-/* PAGE as the user knows it: "7", "A", "0x8048", or with a process "3:0x8048". */
-void stream_label(const struct stream *stream, uint32_t page, char label[PAGE_LABEL_SIZE]);
+struct label {
+    char text[40];
+};
+
+/* PAGE as the user knows it: "7", "A", "0x8048", or with a process "3:0x8048"; and then SUFFIX.
+ * NO_PAGE has an empty label. */
+struct label stream_label(const struct stream *stream, uint32_t page, const char *suffix);

@@ -2,7 +2,6 @@
 #include "tools/sim/support.h"
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,4 +62,14 @@ void *grow(void *array, size_t *capacity, size_t needed, size_t size)
     char *grown = check_memory(reallocarray(array, *capacity, size));
     memset(grown + old * size, 0, (*capacity - old) * size);
     return grown;
+}
+
+FILE *builder_open(struct builder *builder)
+{
+    return builder->file = check_memory(open_memstream(&builder->text, &builder->length));
+}
+
+const char *builder_close(struct builder *builder)
+{
+    return check_memory(fclose(builder->file) == 0 ? builder->text : NULL);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdio.h>
 
 #define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -19,3 +20,13 @@ void *allocate(size_t count, size_t size);
 /* Returns ARRAY, which has room for *CAPACITY elements of SIZE bytes, with room
  * for NEEDED.  New elements are zero. */
 void *grow(void *array, size_t *capacity, size_t needed, size_t size);
+
+/* A text of any length, printed piece by piece.  Once it is closed, the caller frees TEXT. */
+struct builder {
+    char *text;
+    size_t length;
+    FILE *file;
+};
+
+FILE *builder_open(struct builder *builder);
+const char *builder_close(struct builder *builder);

@@ -56,12 +56,11 @@ static uint64_t chosen_in(uint64_t group, uint64_t size)
 static void add_reference(const struct stream *stream, const struct access *access, uint64_t time,
                           struct report *report)
 {
-    char label[PAGE_LABEL_SIZE];
-    stream_label(stream, access->page, label);
+
     report_count(report, "step", time + 1);
     report_count(report, "process", stream->processes.all[access->process].number);
     report_count(report, "page_number", stream->pages.all[access->page].number);
-    report_text(report, "page", label);
+    report_text(report, "page", stream_label(stream, access->page, "").text);
     report_count(report, "write", access->write);
     report_end_row(report);
 }

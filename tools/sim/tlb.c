@@ -4,13 +4,18 @@
  *
  * At a context switch, a TLB without process tags must be flushed. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "mm/policy/lib/queue.h"
 #include "tools/sim/access_time.h"
 #include "tools/sim/commands.h"
-#include "tools/sim/stream.h"
+#include "tools/sim/grid.h"
+#include "tools/sim/steps.h"
 #include "tools/sim/support.h"
+
+enum { ENTRIES_SHOWN_MAX = 64 }; /* in a table of steps */
 
 /* A flush only counts itself: what was filled before the last one is invalid. */
 struct tlb_set {
@@ -45,13 +50,34 @@ static struct tlb tlb_make(uint64_t entries, uint64_t ways, enum context_switch 
                         .page_in = allocate(entries, sizeof(uint32_t))};
 }
 
-static void tlb_look_up(struct tlb *tlb, const struct access *access, uint64_t page_number)
+static void tlb_free(struct tlb *tlb)
 {
-    if (access->process != tlb->process && tlb->on_switch == SWITCH_FLUSH)
-        tlb->flushes++;
+    free(tlb->sets);
+    free(tlb->links);
+    free(tlb->page_in);
+    free(tlb->way_of);
+}
+
+/* What one look in the TLB did. */
+struct look {
+    uint64_t set, tag;
+    bool flushed, hit;
+    uint32_t victim;
+};
+
+static inline struct look tlb_look_up(struct tlb *tlb, const struct access *access,
+                                      uint64_t page_number)
+{
+    int sets = tlb->entries / tlb->ways;
+    struct look look = {.set = page_number % sets,
+                        .tag = page_number / sets,
+                        .victim = NO_PAGE,
+                        .flushed =
+                            access->process != tlb->process && tlb->on_switch == SWITCH_FLUSH};
+    tlb->flushes += look.flushed;
     tlb->process = access->process;
 
-    size_t index = page_number % (tlb->entries / tlb->ways);
+    size_t index = look.set;
     struct tlb_set *set = &tlb->sets[index];
     struct queue_link *links = tlb->links + index * tlb->ways;
     uint32_t *page_in = tlb->page_in + index * tlb->ways;
@@ -59,15 +85,18 @@ static void tlb_look_up(struct tlb *tlb, const struct access *access, uint64_t p
         *set = (struct tlb_set){.flushes = tlb->flushes};
 
     int way = tlb->way_of[access->page];
-    if (way >= set->order.length || page_in[way] != access->page) {
+    look.hit = way < set->order.length && page_in[way] == access->page;
+    if (!look.hit) {
         tlb->misses++;
         way = set->order.length < tlb->ways ? set->order.length : queue_front(&set->order);
+        look.victim = way < set->order.length ? page_in[way] : NO_PAGE;
         page_in[way] = access->page;
         tlb->way_of[access->page] = way;
     }
     if (way < set->order.length)
         queue_remove(&set->order, links, way);
     queue_append(&set->order, links, way);
+    return look;
 }
 
 static void tlb_play(struct tlb *tlb, const struct stream *stream)
@@ -76,6 +105,78 @@ static void tlb_play(struct tlb *tlb, const struct stream *stream)
     for (const struct access *next = stream->block; next < stream->block + stream->length; next++)
         tlb_look_up(tlb, next, stream->pages.all[next->page].number);
 }
+
+/* ---- Step by step ---- */
+
+static void draw_contents(const struct tlb *tlb, const struct stream *stream, struct grid *grid)
+{
+    for (int entry = 0; tlb->entries <= ENTRIES_SHOWN_MAX && entry < tlb->entries; entry++) {
+        const struct tlb_set *set = &tlb->sets[entry / tlb->ways];
+        bool is_valid = set->flushes == tlb->flushes && entry % tlb->ways < set->order.length;
+        char label[32];
+        sprintf(label, "set %d way %d", entry / tlb->ways, entry % tlb->ways);
+        grid_cell(grid, label, is_valid ? stream_label(stream, tlb->page_in[entry], "").text : ".");
+    }
+}
+
+static void draw_look(const struct tlb *tlb, const struct stream *stream, uint32_t page,
+                      struct look look, struct grid *grid)
+{
+    char set[24], tag[24];
+    sprintf(set, "%" PRIu64, look.set);
+    sprintf(tag, trace_base(stream->trace) == 16 ? "0x%" PRIx64 : "%" PRIu64, look.tag);
+    grid_cell(grid, "page", stream_label(stream, page, "").text);
+    if (stream->processes.count > 1 && tlb->on_switch == SWITCH_FLUSH)
+        grid_cell(grid, "flush", look.flushed ? "yes" : "");
+    grid_cell(grid, "set", set);
+    grid_cell(grid, "tag", tag);
+    grid_cell(grid, "result", look.hit ? "hit" : "miss");
+    grid_cell(grid, "victim", stream_label(stream, look.victim, "").text);
+    draw_contents(tlb, stream, grid);
+    grid_end_column(grid);
+}
+
+static void list_look(const struct tlb *tlb, const struct stream *stream, size_t step,
+                      struct look look, struct report *report)
+{
+    report_count(report, "entries", tlb->entries);
+    report_count(report, "ways", tlb->ways);
+    report_text(report, "switch", switch_names[tlb->on_switch]);
+    report_count(report, "step", step + 1);
+    report_text(report, "page", stream_label(stream, stream->block[step].page, "").text);
+    report_count(report, "flush", look.flushed);
+    report_count(report, "set", look.set);
+    report_count(report, "tag", look.tag);
+    report_count(report, "hit", look.hit);
+    report_text(report, "victim", stream_label(stream, look.victim, "").text);
+    report_end_row(report);
+}
+
+/* Plays the trace again, in an empty TLB of the same shape as MODEL. */
+static void show_steps(const struct tlb *model, const struct stream *stream, struct report *report)
+{
+    struct tlb tlb = tlb_make(model->entries, model->ways, model->on_switch);
+    tlb.way_of = allocate(stream->pages.count, sizeof(int));
+    struct grid grid = {.least_width = strlen("miss")};
+    int sets = tlb.entries / tlb.ways;
+    if (report->format == FORMAT_TABLE)
+        printf("TLB with %d set%s of %d way%s%s\n", sets, sets > 1 ? "s" : "", tlb.ways,
+               tlb.ways > 1 ? "s" : "",
+               tlb.on_switch == SWITCH_TAG ? ", tagged with processes" : "");
+    for (size_t step = 0; step < stream->length; step++) {
+        uint32_t page = stream->block[step].page;
+        struct look look = tlb_look_up(&tlb, &stream->block[step], stream->pages.all[page].number);
+        if (report->format == FORMAT_TABLE)
+            draw_look(&tlb, stream, page, look, &grid);
+        else
+            list_look(&tlb, stream, step, look, report);
+    }
+    if (report->format == FORMAT_TABLE)
+        grid_finish(&grid);
+    tlb_free(&tlb);
+}
+
+/* ---- Totals ---- */
 
 static void tlb_report(const struct tlb *tlb, const struct stream *stream, struct report *report)
 {
@@ -105,17 +206,20 @@ void command_tlb(const struct options *options)
                     *end++ = tlb_make(entries->values[i], ways->values[j], on_switch);
 
     struct stream *stream = stream_open(options);
-    while (stream_next(stream))
+    while (stream_next(stream)) {
+        steps_check_length(stream);
         for (struct tlb *tlb = tlbs; tlb < end; tlb++)
             tlb_play(tlb, stream);
+    }
 
     struct report report = {.format = options->format};
+    for (struct tlb *tlb = tlbs; tlb < end && options->steps == STEPS_ALWAYS; tlb++)
+        show_steps(tlb, stream, &report);
+    bool wants_totals = report.count == 0; /* CSV and JSON hold one kind of row */
     for (struct tlb *tlb = tlbs; tlb < end; tlb++) {
-        tlb_report(tlb, stream, &report);
-        free(tlb->sets);
-        free(tlb->links);
-        free(tlb->page_in);
-        free(tlb->way_of);
+        if (wants_totals)
+            tlb_report(tlb, stream, &report);
+        tlb_free(tlb);
     }
     report_print(&report);
     free(tlbs);

@@ -4,7 +4,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
-#include <stdbool.h>
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,15 +23,36 @@ static bool take(const char **text, const char *prefix)
     return found;
 }
 
+static int base_of(const char *text)
+{
+    if (strncasecmp(text, "0b", 2) == 0 && (text[2] == '0' || text[2] == '1'))
+        return 2;
+    return strncasecmp(text, "0x", 2) == 0 ? 16 : 10;
+}
+
 static bool take_number(const char **text, uint64_t *number)
 {
     if (!isdigit((uint8_t) * *text))
         return false;
     char *end;
     errno = 0;
-    *number = strtoull(*text, &end, strncasecmp(*text, "0x", 2) == 0 ? 16 : 10);
+    int base = base_of(*text);
+    *number = strtoull(*text + (base == 2 ? 2 : 0), &end, base);
     *text = end;
     return errno == 0;
+}
+
+/* A number, perhaps of K, M or G. */
+static bool take_amount(const char **text, uint64_t *amount)
+{
+    if (!take_number(text, amount))
+        return false;
+    take(text, " ");
+    int shift = take(text, "k") ? 10 : take(text, "m") ? 20 : take(text, "g") ? 30 : 0;
+    if (shift > 0)
+        take(text, "i");
+    take(text, "b");
+    return !__builtin_mul_overflow(*amount, 1ULL << shift, amount);
 }
 
 static bool take_real(const char **text, double *real)
@@ -89,20 +110,33 @@ void value_range(const char *flag, const char *text, uint64_t min, uint64_t max,
     }
 }
 
+bool value_pair(const char *text, struct pair *pair)
+{
+    *pair = (struct pair){.has_left = strchr(text, ':') != NULL};
+    if (pair->has_left && !(take_amount(&text, &pair->left) && take(&text, ":")))
+        return false;
+    bool has_minus = take(&text, "-");
+    pair->is_absent = has_minus && !*text;
+    pair->is_negative = has_minus && *text;
+    pair->base = base_of(text);
+    return pair->is_absent || (take_amount(&text, &pair->right) && !*text);
+}
+
+void pairs_append(struct pairs *pairs, struct pair pair)
+{
+    if (pairs->count == NUMBERS_MAX)
+        refuse("a list holds at most %d values", NUMBERS_MAX);
+    pairs->items = grow(pairs->items, &pairs->capacity, pairs->count + 1, sizeof pair);
+    pairs->items[pairs->count++] = pair;
+}
+
 uint64_t value_size(const char *flag, const char *text)
 {
-    const uint64_t max = 1ULL << 40;
     const char *rest = text;
-    uint64_t count = 0;
-    bool good = take_number(&rest, &count);
-    take(&rest, " ");
-    int shift = take(&rest, "k") ? 10 : take(&rest, "m") ? 20 : take(&rest, "g") ? 30 : 0;
-    if (shift > 0)
-        take(&rest, "i");
-    take(&rest, "b");
-    if (!good || *rest || count == 0 || count > max >> shift)
+    uint64_t size;
+    if (!take_amount(&rest, &size) || *rest || size == 0 || size > 1ULL << 40)
         refuse("%s: '%s' is not a size from 1 byte to 1024G, such as 512, 4K or 2M", flag, text);
-    return count << shift;
+    return size;
 }
 
 double value_time(const char *flag, const char *text)

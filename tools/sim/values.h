@@ -2,6 +2,7 @@
  * refuses bad TEXT with a message that says what would do. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -10,7 +11,23 @@ struct numbers {
     size_t count, capacity;
 };
 
-/* Decimal, or hex after 0x. */
+/* LEFT:RIGHT, or only RIGHT.  That may be negative, or be a bare - for "absent". */
+struct pair {
+    uint64_t left, right;
+    bool has_left, is_negative, is_absent;
+    int base; /* that RIGHT was written in */
+};
+
+struct pairs {
+    struct pair *items;
+    size_t count, capacity;
+};
+
+/* Its numbers may end with K, M or G.  False if TEXT is no pair: the caller knows what would do. */
+bool value_pair(const char *text, struct pair *pair);
+void pairs_append(struct pairs *pairs, struct pair pair);
+
+/* Decimal, or hex after 0x, or binary after 0b. */
 uint64_t value_number(const char *flag, const char *text, uint64_t min, uint64_t max);
 
 /* Appends 8, or 1-8, or 16-64:16 (by steps), or 16-4096:x2 (by a factor). */

@@ -5,7 +5,7 @@
 
 #include "mm/policy/lib/queue.h"
 #include "tools/sim/commands.h"
-#include "tools/sim/stream.h"
+#include "tools/sim/steps.h"
 #include "tools/sim/support.h"
 
 struct process {
@@ -66,6 +66,41 @@ static void add_totals(const struct working_sets *sets, uint64_t references, str
     report_end_row(report);
 }
 
+static int compare_pages(const void *a, const void *b)
+{
+    const struct name *x = *(const struct name *const *)a, *y = *(const struct name *const *)b;
+    return x->letter != y->letter ? x->letter - y->letter
+                                  : (x->number > y->number) - (x->number < y->number);
+}
+
+/* The working set of the process that has just made reference STEP, in the order of its pages. */
+static void add_step(const struct working_sets *sets, const struct stream *stream, size_t step,
+                     bool fault, struct report *report)
+{
+    const struct queue *queue = &sets->processes[stream->block[step].process].pages;
+    const struct name **members = allocate(queue->length, sizeof(struct name *));
+    for (int i = 0, page = queue_front(queue); page != NO_FRAME;
+         page = queue_next(queue, sets->links, page))
+        members[i++] = &stream->pages.all[page];
+    qsort(members, queue->length, sizeof(struct name *), compare_pages);
+
+    struct builder list;
+    FILE *file = builder_open(&list);
+    for (int i = 0; i < queue->length; i++)
+        fputs(stream_label(stream, members[i] - stream->pages.all, i + 1 < queue->length ? " " : "")
+                  .text,
+              file);
+    report_count(report, "window", sets->window);
+    report_count(report, "step", step + 1);
+    report_text(report, "page", stream_label(stream, stream->block[step].page, "").text);
+    report_count(report, "fault", fault);
+    report_count(report, "size", queue->length);
+    report_text(report, "pages", builder_close(&list));
+    report_end_row(report);
+    free(list.text);
+    free(members);
+}
+
 static void play_block(struct working_sets *sets, const struct stream *stream,
                        struct report *report)
 {
@@ -76,7 +111,10 @@ static void play_block(struct working_sets *sets, const struct stream *stream,
                            sizeof *sets->processes);
     uint64_t every = stream->options->every, now = stream->references - stream->length;
     for (size_t i = 0; i < stream->length; i++) {
+        uint64_t faults_before = sets->faults;
         use_page(sets, &stream->block[i]);
+        if (stream->options->steps == STEPS_ALWAYS)
+            add_step(sets, stream, i, sets->faults > faults_before, report);
         if (every && ++now % every == 0)
             add_moment(sets, now, report);
     }
@@ -91,14 +129,22 @@ void command_working_set(const struct options *options)
 
     struct report report = {.format = options->format};
     struct stream *stream = stream_open(options);
-    while (stream_next(stream))
+    while (stream_next(stream)) {
+        steps_check_length(stream);
         for (size_t i = 0; i < count; i++)
             play_block(&all[i], stream, &report);
+    }
+    if (options->steps == STEPS_ALWAYS && report.format == FORMAT_TABLE) {
+        report_print(&report);
+        putchar('\n');
+    }
+    bool wants_totals =
+        !options->every && report.count == 0; /* CSV and JSON hold one kind of row */
 
     for (struct working_sets *sets = all; sets < all + count; sets++) {
-        if (!options->every)
+        if (wants_totals)
             add_totals(sets, stream->references, &report);
-        else if (stream->references % options->every != 0)
+        else if (options->every && stream->references % options->every != 0)
             add_moment(sets, stream->references, &report);
         free(sets->processes);
         free(sets->links);

@@ -251,7 +251,10 @@ int main(int argc, char **argv)
     if (!pages)
         die("the kernel will not set %d frames aside: %s", frame_count, strerror(errno));
 
-    printf("%s with %d frame%s\n", policy.answer, frame_count, frame_count > 1 ? "s" : "");
+    int name_length = strcspn(policy.answer, " ");
+    const char *parameters = policy.answer + name_length;
+    printf("%.*s with %d frame%s%s%s\n", name_length, policy.answer, frame_count,
+           frame_count > 1 ? "s" : "", *parameters ? "," : "", parameters);
     measure_working();
     for (int time = 0; time < length; time++) {
         touch(pages, time);

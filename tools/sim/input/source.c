@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -127,6 +126,13 @@ size_t source_read(struct source *source, char *text, size_t size)
     if (length == 0)
         source->error = "it looks like UTF-16 or UTF-32, but ends in the middle of a character";
     return length;
+}
+
+bool source_is_empty(struct source *source)
+{
+    if (source->next == source->end && source->file)
+        read_chunk(source);
+    return source->next == source->end && !source->error;
 }
 
 const char *source_error(const struct source *source)

@@ -2,6 +2,7 @@
  * UTF-32), the reader of a source sees UTF-8. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 struct source;
@@ -17,6 +18,9 @@ void source_close(struct source *source);
 /* Stores up to SIZE bytes, which is at least 4.  Returns 0 at the end, and
  * after an error. */
 size_t source_read(struct source *source, char *text, size_t size);
+
+/* Before anything has been read: is there nothing at all? */
+bool source_is_empty(struct source *source);
 
 /* Why the text ended early, or NULL. */
 const char *source_error(const struct source *source);
