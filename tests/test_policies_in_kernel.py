@@ -118,3 +118,11 @@ def test_a_trace_holds_the_programs_references(tmp_path):
         [f"2 {0x40000004 + i * 4096:08x} R" for i in range(20)]
     simulated = quire("sim", "--policy", "lru", "--frames", 8, "--format", "csv", "walk.trace")
     assert simulated.out.splitlines()[1].startswith(f"lru,8,{len(lines)},")
+
+
+@pytest.mark.parametrize("policy", ["refault", "clock-pro"])
+@pytest.mark.parametrize("exact", ["on", "off"])
+def test_the_retry_after_a_fault_is_no_second_use_so_a_loop_is_resisted(policy, exact):
+    flags = f"policy={policy} frames=96 exact={exact} pageout=off prefetch=off"
+    stats = run("thrash", "-s", "512K", "-p", "loop", "-r", 10, flags=flags).stats
+    assert stats["faults_major"] < 0.6 * 10 * 128, "LRU misses every time"

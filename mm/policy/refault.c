@@ -10,7 +10,9 @@
  * The rule alone is slow to forget, since each page of a new working set must
  * fault twice.  So when challenge after challenge succeeds at once, the
  * protected pages are taken to be dead, and probation grows until the policy is
- * much like the clock.  It shrinks again as challenges fail.
+ * much like the clock.  It shrinks again as challenges fail.  And if one of the
+ * pages that were taken for dead soon comes back, the guess was wrong: probation
+ * returns to its usual size at once.
  *
  * Cost: constant on average, and two remembered pages for each frame.
  * Defeated by: working sets that are used just twice, far apart, and then dropped. */
@@ -18,12 +20,13 @@
 #include "mm/policy/lib/view.h"
 
 enum { MEMORIES_PER_FRAME = 2 };
+enum { SOON = 2 }; /* a page is back soon, within so many loads for each frame */
 
 /* Fractions of memory. */
 enum {
     PROBATION_SHARE = 20, /* probation's usual size */
     STREAK_SHARE = 128,   /* the streak that makes it grow... */
-    GROWTH_SHARE = 16,    /* ...and by how much */
+    GROWTH_SHARE = 8,     /* ...and by how much */
     SLACK_SHARE = 32,     /* an excess of protected pages that is put up with */
 };
 
@@ -36,6 +39,7 @@ struct resident {
 
 struct memory {
     uint32_t page, used_at;
+    bool was_protected;
 };
 
 struct refault {
@@ -54,7 +58,8 @@ static void refault_init(struct pool *pool)
 {
     struct refault *self = pool_state(pool);
     self->size = pool_size(pool);
-    self->usual_probation = 1 + pool_spared(pool) + self->size / PROBATION_SHARE;
+    int share = (self->size + PROBATION_SHARE / 2) / PROBATION_SHARE; /* to the nearest frame */
+    self->usual_probation = 1 + pool_spared(pool) + share;
     self->frames = (struct resident *)(self->links + self->size);
     self->memories = (struct memory *)(self->frames + self->size);
 }
@@ -127,6 +132,8 @@ static void refault_insert(struct pool *pool, int frame)
     bool wins = is_back && challenge(pool, memory->used_at);
     if (is_back && !wins)
         resize_probation(self, -1);
+    if (is_back && memory->was_protected && self->now - memory->used_at < SOON * (uint32_t)used)
+        self->extra_probation = 0;
     join(self, frame, wins || protected_room(self) > 0);
     self->frames[frame].has_grace = self->extra_probation > self->capacity / 4;
 }
@@ -136,7 +143,8 @@ static void refault_remove(struct pool *pool, int frame, bool evicted)
     struct refault *self = pool_state(pool);
     if (evicted) {
         uint32_t page = pool_page(pool, frame);
-        *memory_for(self, page) = (struct memory){page, self->frames[frame].idle_since};
+        const struct resident *leaving = &self->frames[frame];
+        *memory_for(self, page) = (struct memory){page, leaving->idle_since, leaving->is_protected};
     }
     queue_remove(queue_of(self, frame), self->links, frame);
 }

@@ -90,7 +90,7 @@ static int newest_size(const struct pool_config *config)
 
 static bool hides_bits(const struct pool *pool)
 {
-    return pool->config.policy->counts_reuse && !pool->config.sees_every_reference;
+    return pool->config.policy->counts_reuse && pool->newest_size > 0;
 }
 
 /* Forgets the access that loaded FRAME, so that its bit means reuse from now on. */
@@ -197,7 +197,7 @@ void pool_insert(struct pool *pool)
     pool->status[frame] = SETTLED;
     if (pool->newest_size > 0)
         newest_add(pool, frame);
-    if (config->policy->counts_reuse && config->sees_every_reference)
+    if (config->policy->counts_reuse && !hides_bits(pool)) /* there will be no retry */
         config->machine->referenced(config->owner, frame, true);
     if (config->policy->insert)
         config->policy->insert(pool, frame);
@@ -228,6 +228,8 @@ void pool_remove(struct pool *pool, int frame, bool evicted)
 
 void pool_touch(struct pool *pool, int frame)
 {
+    if (pool->status[frame] == NEW_AND_HIDDEN)
+        pool->status[frame] = NEW; /* this is no retry, but a second use */
     if (pool->config.policy->touch)
         pool->config.policy->touch(pool, frame);
 }
