@@ -117,10 +117,12 @@ static int copy_regions(struct addrspace *parent, struct addrspace *child)
 /* Gives CHILD an empty table wherever PARENT has an entry. */
 static int make_tables(struct addrspace *parent, struct addrspace *child)
 {
-    for (vaddr_t next = 0; pagetable_walk(&parent->tables, &next, USER_END);) {
-        if (!pagetable_ensure(&child->tables, next - PAGE_SIZE))
-            return -ENOMEM;
-        next = divide_up(next, TABLE_SPAN) * TABLE_SPAN;
+    for_each_region (region, child, 0, USER_END) {
+        for (vaddr_t next = region->start; pagetable_walk(&parent->tables, &next, region->end);) {
+            if (!pagetable_ensure(&child->tables, next - PAGE_SIZE))
+                return -ENOMEM;
+            next = divide_up(next, TABLE_SPAN) * TABLE_SPAN;
+        }
     }
     return 0;
 }
