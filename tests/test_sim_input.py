@@ -55,6 +55,8 @@ FORMS = [
     ("address,page,offset\n8195,2,3\n", "2"),
     ("Address (decimal)\n8195\n", "2"),
     ("address\n41f7a0\n", "0x41f"),
+    ("| page | op |\n|---|:-:|\n| 7 | W |\n", "7w"),
+    ("page  note\n----  ----\n7     first\n", "7"),
     ("page,op\n7,R\npage,op\n8,W\n", "7 8w"),
 ]
 
@@ -106,6 +108,13 @@ HINTS = [
     ("70120304230321201701", False, {"--input digits": " ".join("70120304230321201701")}),
     ("page\n" + "1\n" * 20_000 + "1f\n", False,
      {"--base 16": "0x1 " * 20_000 + "0x1f"}),
+    ("0x1000 0x2000\n0x3000 0x4000\n", False,
+     {"--columns -,address": "0x2 0x4", "--input addresses": "0x1 0x2 0x3 0x4"}),
+    ('"","x"\n"1",7\n"2",8\n"3",7\n', False, {"--columns -,page --skip 1": "7 8 7"}),
+    ("3\n0 361\n1 361\n", True, {"--columns pid,page --skip 1": "0:361 1:361",
+                                 "--input pages": "3 0 361 1 361"}),
+    ("1,1,7,0,4\n2,1,8,1,4\n3,1,7,1,4\n", True, {"--columns -,pid,page,access,-": "7 8w 7w",
+                                                 "--input pages": "1 1 7 0 4 2 1 8 1 4 3 1 7 1 4"}),
     ("0172", True, {"--input digits": "0 1 7 2", "--input pages": "172"}),
     ("1 8192 R\n1 4095 W\n", True, {"--base 10": "2 0w", "--base 16": "0x8 0x4w"}),
     ("time,address\n1,8192\n", True, {"--base 10": "2", "--base 16": "0x8"}),
@@ -127,7 +136,8 @@ HINTS = [
 def test_every_hint_leads_to_its_answer(text, is_read, outcomes):
     _, err = sim(PLAY, stdin=text.encode(), status=0 if is_read else 1)
     assert re.match(r"quire sim: standard input: line \d+: .*\n$", err)
-    assert {hint: read(text, hint) for hint in re.findall(r"--\w+ [\w,-]*[\w-]", err)} == outcomes
+    hints = re.findall(r"--\w+ [\w,-]*[\w-](?: --\w+ \d+)*", err)
+    assert {hint: read(text, hint) for hint in hints} == outcomes
 
 
 def test_a_hint_knows_that_a_page_size_means_addresses():
@@ -155,6 +165,9 @@ def test_damage_is_pointed_out(text, cause, expected):
     ("3\n7\n8\n", "--skip 1", "7 8"),
     ("0172" * 20 + " -1", "--input digits", " ".join("0172" * 20)),
     ("Lab 3\nwho;what\n1;7\n2;8\n", "--columns pid,page", "1:7 2:8"),
+    ("Week 9 trace\nt;p;a;o;n\n1;7;0x41f7a0;W;first\n", "--skip 2 --columns=-,pid,address,access,-",
+     "0x41fw"),
+    ("Week 9 trace\ntime;page;op\n1;7;W\n", "--columns=page,-,-", "1"),
     ("1 8192 R\n", "--columns=-,address,access --base 10", "2"),
     ("100 R\n250 W\n", "--base 10 --page-size 100", "1 2w"),
     ("time,address\n0,8192\n", "--input decimal", "2"),

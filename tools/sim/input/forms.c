@@ -47,8 +47,9 @@ static bool reject_word(struct trace *trace, uint64_t line, struct span word, co
         return reject(trace, line, word, "%s; if this line is the header, use --skip %" PRIu64,
                       fault, line - 1);
     if (trace->guess[0] && !trace->form_is_certain)
-        return reject(trace, line, word, "%s; if each line is one reference, use --columns %s",
-                      fault, trace->guess);
+        return reject(trace, line, word, "%s; if each line is one reference, use --columns %s%s",
+                      fault, trace->guess,
+                      trace->all_hex ? "; if each word is an address, use --input addresses" : "");
     return reject(trace, line, word, "%s%s%s", fault, hint[0] ? "; " : "", hint);
 }
 

@@ -186,7 +186,8 @@ static int count_known_names(const struct row *header)
     int count = 0;
     for (int i = 0; i < header->count; i++)
         count += header->cells[i].length == 0 || header_column(header->cells[i]) != COLUMN_OTHER ||
-                 has_stem(header->cells[i], "time timestamp step size pc ip type mode");
+                 has_stem(header->cells[i],
+                          "time timestamp step size pc ip type mode note notes comment");
     return count;
 }
 

@@ -263,7 +263,8 @@ static void check_titles(struct trace *trace, const struct titles *titles, const
                "is ambiguous above letters: a header, or a mistake; --input pages skips the line");
     else if (first->count > 1 && trace->guess[0] && (both_delimited || last->count == first->count))
         reject(trace, last->line, word,
-               "is ambiguous: it may head a table, but names no page or address; if each line is "
+               "is ambiguous: it may head a table, with names that are not known here; if each "
+               "line is "
                "one reference, use --columns %s; if every number is a page, use --input pages",
                trace->guess);
     else if (first->count > 1 && (both_delimited || last->count == first->count))
@@ -276,10 +277,12 @@ static void check_titles(struct trace *trace, const struct titles *titles, const
 
 static void check_shape(struct trace *trace, const struct shape *shape, const struct row *first)
 {
-    bool is_regular = shape->rows > 1 && shape->width >= 2 && shape->width <= 4 && shape->guess[0];
+    bool is_regular =
+        shape->rows > 1 && (shape->width <= 4 || shape->first_rises) && shape->guess[0];
     if (trace->form == FORM_PAGES && is_regular && (shape->all_numbers || shape->has_modes))
         doubt(trace, first->line, first->text,
-              "and every line like it are read as %d pages; if each line is one reference, use "
+              "and the lines below it are read as pages, %d to a line; if each line is one "
+              "reference, use "
               "--columns %s; if they are all pages, use --input pages",
               shape->width, shape->guess);
     if (trace->form == FORM_QUIRE && shape->first_rises)
@@ -305,6 +308,17 @@ static void start_named_table(struct trace *trace)
     trace->form = FORM_TABLE;
 }
 
+/* The shape of what follows a lone word on LINE, which may be a count of frames, or a header. */
+static struct shape shape_below(const struct trace *trace, struct cursor rest, uint64_t line)
+{
+    struct shape shape = shape_of(rest, trace->reading);
+    size_t used = strlen(shape.guess);
+    if (used > 0)
+        snprintf(shape.guess + used, sizeof shape.guess - used, " --skip %" PRIu64, line);
+    shape.is_dinero = false;
+    return shape;
+}
+
 static void decide_without_header(struct trace *trace, struct titles *titles)
 {
     struct cursor rest = titles->rest;
@@ -323,7 +337,10 @@ static void decide_without_header(struct trace *trace, struct titles *titles)
     }
 
     struct shape shape = shape_of(titles->rest, trace->reading);
+    if (shape.rows == 0 && first.count == 1)
+        shape = shape_below(trace, rest, first.line);
     memcpy(trace->guess, shape.guess, sizeof trace->guess);
+    trace->all_hex = shape.all_hex;
     trace->one_column = first.count == 1;
     if (trace->form == FORM_AUTO)
         trace->form = shape.is_dinero   ? FORM_DINERO

@@ -6,7 +6,7 @@
 #include "tools/sim/input/trace.h"
 #include "tools/sim/names.h"
 
-enum { NO_COLUMN = -1, DOUBTS_MAX = 8, GUESS_SIZE = 64 };
+enum { NO_COLUMN = -1, DOUBTS_MAX = 8, GUESS_SIZE = 128 };
 
 struct table {
     struct columns columns;
@@ -24,8 +24,10 @@ struct trace {
     bool form_is_certain; /* the user or the file has named it */
     int base;
     struct table table;
-    bool one_column;        /* the first line has one word */
+    bool one_column; /* the first line has one word */
+
     char guess[GUESS_SIZE]; /* a likely --columns, if the first lines look like a table's */
+    bool all_hex;           /* but they may as well be a list of addresses */
 
     /* Learnt while reading. */
     uint64_t count;
@@ -70,7 +72,7 @@ void layout_decide(struct trace *trace);
 struct shape {
     int rows;
     int width; /* words in each; 0 if they differ */
-    bool all_numbers, has_modes, first_rises;
+    bool all_numbers, all_hex, has_modes, first_rises;
     bool is_dinero, might_be_pids; /* its labels could be processes */
     char guess[GUESS_SIZE];
 };

@@ -5,7 +5,7 @@
 
 #include "tools/sim/input/reader.h"
 
-enum { WIDTH_MAX = 6 };
+enum { WIDTH_MAX = 12 };
 
 /* How many of a column's words are of each kind. */
 struct tally {
@@ -83,13 +83,16 @@ static void guess_columns(const struct tally *tallies, bool wants_addresses, str
 
 struct shape shape_of(struct cursor sample, const struct reading *reading)
 {
-    struct shape shape = {.all_numbers = true};
+    struct shape shape = {.all_numbers = true, .all_hex = true};
     struct tally tallies[WIDTH_MAX] = {0};
     for (struct row row; row_take_words(&sample, &row) && !is_one_of(row.cells[0], "-1");) {
         if (row.has_comment && row.cells[row.count - 1].text[0] == '#')
             continue; /* a spreadsheet's error has cut it short */
         if (row.count > WIDTH_MAX || (shape.rows > 0 && row.count != shape.width))
             return (struct shape){0};
+        if (header_column(row.cells[0]) == COLUMN_PAGE && !looks_numeric(row.cells[0]) &&
+            shape.rows > 0)
+            return (struct shape){0}; /* a table on its side, with a label before each row */
         shape.rows++;
         shape.width = row.count;
         for (int i = 0; i < row.count; i++)
@@ -97,6 +100,7 @@ struct shape shape_of(struct cursor sample, const struct reading *reading)
     }
     for (int i = 0; i < shape.width; i++) {
         shape.all_numbers &= tallies[i].numbers == shape.rows;
+        shape.all_hex &= tallies[i].sure_hex == shape.rows;
         shape.has_modes |= tallies[i].modes == shape.rows;
     }
     const struct tally *labels = &tallies[0], *addresses = &tallies[1];

@@ -66,6 +66,15 @@ static bool is_broken(struct span cell)
             is_one_of((struct span){cell.text, 3}, "err"));
 }
 
+/* The dashes below a header that was typed, or written in Markdown. */
+static bool is_rule(struct span cell)
+{
+    for (int i = 0; i < cell.length; i++)
+        if (cell.text[i] != '-' && cell.text[i] != ':' && cell.text[i] != '=')
+            return false;
+    return cell.length >= 3;
+}
+
 static bool is_total(const struct row *row)
 {
     struct span label = row->cells[0];
@@ -97,9 +106,9 @@ bool table_take_row(const struct table *table, struct cursor *cursor, struct row
 enum verdict table_judge(const struct table *table, const struct row *row,
                          struct reference *reference)
 {
-    if (row->count == 0)
-        return ROW_BLANK;
     struct span cell = row_cell(row, table->main), access = row_cell(row, table->access);
+    if (row->count == 0 || is_rule(cell))
+        return ROW_BLANK;
     if (is_broken(cell) || is_total(row))
         return ROW_LEFT_OUT;
     bool good = parse_main(table, cell, reference) &&
