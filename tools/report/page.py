@@ -80,7 +80,7 @@ def steps_section(past: History) -> str:
         name = f"{row['policy']} with {row['frames']} frame{'s' * (row['frames'] > 1)}"
         runs.setdefault(name, []).append(
             {key: row[key] for key in ("page", "write", "frame", "fault", "victim")})
-        runs[name][-1]["working"] = list(row["working"].values())
+        runs[name][-1]["working"] = "\t".join(row["working"].values())  # far shorter than a list
         labels[name] = list(row["working"])
     stepper = Template((HERE / "stepper.html").read_text())
     return section("Step by step", "Predict each step, and then take it. The arrow keys work too.",

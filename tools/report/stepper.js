@@ -33,7 +33,7 @@ function addFrame(steps, frame) {
 function addWorking(steps, label, index) {
   let before = "";
   const row = addRow(steps, label, (step) => {
-    const text = step.working[index];
+    const text = step.working.split("\t")[index];
     const kind = text && text !== before ? "changed" : undefined;
     before = text;
     return [text, kind];
