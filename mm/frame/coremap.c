@@ -21,8 +21,12 @@ void *boot_alloc(size_t size)
 
 static void make_free(struct frame *frame)
 {
+    if (frame->state == FRAME_KERNEL || frame->state == FRAME_TABLE)
+        list_push_back(&free_frames, &frame->link); /* the kernel will want it again */
+    else
+        list_push_front(&free_frames, &frame->link); /* reused first, while the caches are warm */
     frame->state = FRAME_FREE;
-    list_push_front(&free_frames, &frame->link); /* reused first, while the caches are warm */
+    coremap.highest = max(coremap.highest, frame_number(frame));
     coremap.free++;
 }
 

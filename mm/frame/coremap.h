@@ -71,6 +71,7 @@ struct coremap {
     uint32_t length;
     uint32_t usable; /* frames that are not reserved */
     uint32_t free;
+    uint32_t highest;         /* no frame above this is free: kmem.c looks from here */
     bool poisons_free_frames; /* so that a use after free shows */
 };
 

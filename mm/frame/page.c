@@ -152,6 +152,33 @@ struct frame *page_alloc(uint32_t page_id)
     return frame;
 }
 
+/* ---- Moving ---- */
+
+bool page_can_move(const struct frame *frame)
+{
+    return frame_has_page(frame) && !frame->pins && !frame->locks && !frame_is_busy(frame);
+}
+
+void page_move(struct frame *from)
+{
+    struct frame *to = coremap_take_any(PAGE_NEW);
+    struct object *object = from->object;
+    frame_data_copy(frame_data(to), frame_data(from));
+    if (object)
+        cache_remove(from);
+    *to = *from;
+    if (object)
+        cache_insert(to, object, to->index);
+    bool is_listed = from->state != PAGE_ACTIVE || from->changed || from->awaits_slot;
+    if (is_listed) {
+        list_push_back(&from->link, &to->link);
+        list_remove(&from->link);
+    }
+    rmap_move(to);
+    replace_move(to);
+    coremap_give_back(from);
+}
+
 /* ---- Users of a page ---- */
 
 void page_pin(struct frame *frame)

@@ -64,6 +64,10 @@ void page_settle(struct frame *frame);
 /* Forgets an unmapped page, dirty or not.  If it is pinned, the frame goes later. */
 void page_discard(struct frame *frame);
 
+/* Frees FROM, by moving its page to a free frame, of which there must be one. */
+bool page_can_move(const struct frame *frame);
+void page_move(struct frame *from);
+
 void page_pin(struct frame *frame);
 void page_unpin(struct frame *frame);
 

@@ -157,6 +157,12 @@ void replace_remove(struct frame *frame, bool evicted)
     frame->changed = frame->awaits_slot = false;
 }
 
+void replace_move(struct frame *to)
+{
+    if (to->pool)
+        ((struct frame **)pool_owner(to->pool))[to->pool_index] = to;
+}
+
 /* The policy is in the middle of its search, so the page leaves the pool only after that. */
 void replace_await_slot(struct frame *frame)
 {

@@ -44,6 +44,9 @@ struct pool *replace_make_pool(int size, void *(*allocate)(size_t size));
 void replace_insert(struct frame *frame);
 void replace_remove(struct frame *frame, bool evicted);
 
+/* TO has taken over another frame's page.  The policy does not notice. */
+void replace_move(struct frame *to);
+
 void replace_touch(struct frame *frame); /* a reference that the kernel saw */
 void replace_advance(uint32_t ms);
 

@@ -123,6 +123,14 @@ void rmap_detach(pte_t *pte, slot_t slot)
     pte_change(owner, pte, pte_for_slot(slot) | (*pte & PTE_USED));
 }
 
+void rmap_move(struct frame *to)
+{
+    if (to->mappings)
+        *back_link(to->mappings) = &to->mappings;
+    for_each_mapping (pte, to)
+        pte_change(pte_owner(pte), pte, frame_address(to) | *pte % PAGE_SIZE);
+}
+
 void rmap_collect_accessed(pte_t *pte)
 {
     if (*pte & PTE_ACCESSED) {

@@ -73,6 +73,9 @@ void rmap_set_rights(pte_t *pte, pte_t rights);
 /* Makes the resident PTE name SLOT instead, or nothing if SLOT is 0. */
 void rmap_detach(pte_t *pte, slot_t slot);
 
+/* TO has taken over another frame's chain of entries.  Points them all at it. */
+void rmap_move(struct frame *to);
+
 /* Adds 1 or -1 to FRAME's locks. */
 void frame_count_lock(struct frame *frame, int change);
 

@@ -17,11 +17,23 @@ static bool may_take(uint32_t count)
     return coremap.free + pages.total >= count + pages.lock_reserve + FRAMES_MIN;
 }
 
+/* Some frame is free.  Makes that the highest which the kernel could have. */
+static struct frame *vacate_highest(void)
+{
+    struct frame *frame = &coremap.frames[coremap.highest];
+    while (!frame_is_free(frame) && !page_can_move(frame))
+        frame--;
+    if (!frame_is_free(frame))
+        page_move(frame);
+    coremap.highest = frame_number(frame);
+    return frame;
+}
+
 struct frame *kmem_take_frame(enum frame_state state)
 {
     while (may_take(1)) {
         if (coremap.free > 0 || page_drop_inactive())
-            return coremap_take_any(state);
+            return coremap_take(vacate_highest(), state);
         if (pageout_make_room() == -ENOMEM)
             break;
     }

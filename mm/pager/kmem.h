@@ -2,7 +2,10 @@
  *
  * It is never paged, and does not count against frames=.  Taking it may evict
  * pages, so every allocation may sleep.  It fails, with NULL, rather than leave
- * too few frames for programs to run in, and for the pages that they have locked. */
+ * too few frames for programs to run in, and for the pages that they have locked.
+ *
+ * Nor can it be moved.  So it is kept together at the top of RAM, while pages
+ * fill that from the bottom, and long runs of frames can still be cleared later. */
 #pragma once
 
 #include "mm/frame/coremap.h"

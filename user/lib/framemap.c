@@ -18,7 +18,7 @@ static const struct use {
     {"dirty", '#', SCREEN_PLAIN},  {"clean", 'o', SCREEN_PLAIN}, {"shared", 's', SCREEN_PLAIN},
     {"locked", 'L', SCREEN_PLAIN}, {"table", 'T', SCREEN_PLAIN}, {"kernel", 'K', SCREEN_HEADING},
     {"reading", 'R', "1;32"},      {"writing", 'W', "1;31"},     {"prefetched", 'p', "1;36"},
-    {"inactive", '-', "1;33"},     {"free", '.', SCREEN_PLAIN},
+    {"inactive", '-', "1;33"},     {"large", 'H', SCREEN_PLAIN}, {"free", '.', SCREEN_PLAIN},
 };
 enum { USES = sizeof uses / sizeof *uses, FREE = USES - 1 };
 
@@ -69,24 +69,48 @@ static void add_cell(const struct run *run, int frame)
     cells[cell_count++] = (struct cell){run->use, colour_number(run->pid)};
 }
 
-/* Fills up to ROOM cells.  Returns how many frames it takes to show all that are in use. */
-static int sample(int room)
+/* The longest run of free frames.  Pages lie below it, and the kernel's frames above. */
+static struct run gap;
+
+static FILE *open_frames(void)
 {
     FILE *file = fopen("/proc/frames", "r");
     if (!file)
         cli_die("/proc/frames");
-    int seen = 0, needed = 0;
+    return file;
+}
+
+/* Also returns how many frames are not reserved. */
+static int find_gap(void)
+{
+    FILE *file = open_frames();
+    int total = 0;
+    gap.count = 0;
+    for (struct run run; read_run(file, &run);) {
+        total += run.use == USES ? 0 : run.count;
+        if (run.use == FREE && run.count > gap.count)
+            gap = run;
+    }
+    fclose(file);
+    return total;
+}
+
+/* Fills up to ROOM cells, leaving out the last HIDDEN frames of the gap. */
+static void sample(int room, int hidden)
+{
+    FILE *file = open_frames();
+    int seen = 0, middle = gap.first + gap.count / 2;
     cell_count = 0;
     for (struct run run; read_run(file, &run);) {
         if (run.use == USES)
             continue;
+        if (run.use == FREE && run.first <= middle && middle < run.first + run.count)
+            run.count -= MIN(hidden, run.count);
         while (cell_count < room && cell_count * frames_per_cell < seen + run.count)
             add_cell(&run, run.first + cell_count * frames_per_cell - seen);
         seen += run.count;
-        needed = run.use == FREE ? needed : seen;
     }
     fclose(file);
-    return needed;
 }
 
 static void draw_row(int row)
@@ -117,12 +141,10 @@ void framemap_draw(int rows, int frames_limit)
     static int span; /* it only grows, so that the picture keeps still */
     rows = MAX(MIN(rows - KEY_ROWS, ROWS_MAX), 1);
     width = MAX(MIN((screen.columns - LABEL_WIDTH) / 8 * 8, WIDTH_MAX), 8);
-    int needed = MAX(span, frames_limit);
-    do {
-        span = needed;
-        frames_per_cell = MAX(howmany(span, rows * width), 1);
-        needed = sample(howmany(span, frames_per_cell));
-    } while (needed > span);
+    int total = find_gap();
+    span = MIN(MAX(MAX(span, frames_limit), total - gap.count), total);
+    frames_per_cell = MAX(howmany(span, rows * width), 1);
+    sample(howmany(span, frames_per_cell), total - span);
 
     for (int row = 0; row < rows; row++)
         draw_row(row);
