@@ -28,9 +28,10 @@ def test_torture(name):
     check_disk("disk.img")
 
 
-def test_races():
+@pytest.mark.parametrize("name", ["races", "thread_races"])
+def test_races(name):
     make_disk("disk.img", used=True)
-    run_cases("races", flags="--disk disk.img --iops 4000 frames=96 policy=clock")
+    run_cases(name, flags="--disk disk.img --iops 4000 frames=96 policy=clock")
     check_disk("disk.img")
 
 

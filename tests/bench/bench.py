@@ -173,14 +173,15 @@ def memory(_):
 
 
 def overlap(runs):
-    def kept():
-        output = run_quire(["--iops", 100, "frames=1024"], HERE / "overlap.c")[0]
+    def kept(kind):
+        output = run_quire(["--iops", 100, "frames=1024"], HERE / "overlap.c", kind)[0]
         alone, beside = map(int, output.split())
         return beside / alone
 
-    median, spread = summary([kept() for _ in range(runs)])
-    print(f"\n\nWith --iops 100, a computing process beside a thrashing one keeps {median:.0%} of "
-          f"its speed, spread {spread:.0%}")
+    for kind in ("process", "thread"):
+        median, spread = summary([kept(kind) for _ in range(runs)])
+        print(f"\n\nWith --iops 100, a computing {kind} beside a thrashing one keeps {median:.0%} "
+              f"of its speed, spread {spread:.0%}")
 
 
 def plot(speeds, path):

@@ -1,7 +1,7 @@
 /* Seeded random numbers, the same with any C library. */
 #pragma once
 
-static unsigned random_state;
+static _Thread_local unsigned random_state;
 
 static inline unsigned random_word(void)
 {

@@ -8,6 +8,7 @@
  * starts more until COUNT tries have been made, and checks its own memory. */
 #include <fcntl.h>
 #include <kernel/abi/syscalls.h>
+#include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -171,6 +172,14 @@ static void try_in_new_process(bool borrow)
     depth = own_depth;
 }
 
+static void *try_some_calls(void *state)
+{
+    random_state = (uintptr_t)state;
+    for (int left = below(100); left > 0; left--)
+        try_call();
+    return NULL;
+}
+
 static void try_call(void)
 {
     const struct call *call = &ANY_OF(calls);
@@ -187,12 +196,18 @@ static void try_call(void)
         a[0] = below(2) ? getpid() + (int)below(4) : 40000 + (int)below(9);
 
     bool ends_or_blocks = number == SYS_exit || number == SYS_sigreturn || number == SYS_kill ||
-                          number == SYS_sigsuspend || number == SYS_nanosleep;
+                          number == SYS_sigsuspend || number == SYS_nanosleep ||
+                          number == SYS_thread_exit || number == SYS_set_tls ||
+                          number == SYS_futex_wait || number == SYS_sigtimedwait;
     if (number == SYS_poweroff || (ends_or_blocks && below(20)))
         return;
     ++*tries;
     if (number == SYS_fork || number == SYS_vfork) {
         try_in_new_process(number == SYS_vfork);
+        return;
+    }
+    if (number == SYS_thread_create && below(20)) { /* a random entry would be the end */
+        pthread_create(&(pthread_t){0}, NULL, try_some_calls, (void *)random_word());
         return;
     }
     int result = __quire_syscall(number, a[0], a[1], a[2], a[3], a[4], a[5]);

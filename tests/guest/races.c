@@ -4,73 +4,12 @@
  * Run it with at most 96 frames, so that evict() really evicts, and with a slow
  * disk, which widens every window.  No timing can make a correct kernel fail. */
 #define _GNU_SOURCE
-#include <sched.h>
 #include <setjmp.h>
 #include <sys/shm.h>
 
-#include "check.h"
-
-enum { PAGES = 16, RACERS = 4, ROUNDS = 4, BALLAST_PAGES = 96 };
-#define BYTES (PAGES * PAGE)
+#include "racing.h"
 
 /* ---- Tools ---- */
-
-static void advise(char *pages, int advice)
-{
-    CHECK(madvise(pages, BYTES, advice) == 0);
-}
-
-/* Takes frames from everybody, by needing them. */
-static void press(void)
-{
-    CHECK(munmap(filled(BALLAST_PAGES, 0), BALLAST_PAGES * PAGE) == 0);
-}
-
-static void evict(char *pages)
-{
-    advise(pages, MADV_PAGEOUT);
-    press();
-}
-
-/* Leaves PAGES on their way out in even rounds, and on their way in in odd ones. */
-static void set_in_transit(char *pages, int round)
-{
-    if (round % 2 == 1)
-        evict(pages);
-    advise(pages, round % 2 == 1 ? MADV_WILLNEED : MADV_PAGEOUT);
-}
-
-/* Lets the others run until they wait for the disk; in later rounds, for longer. */
-static void let_others_start(int round)
-{
-    sched_yield();
-    if (round > 0)
-        usleep(round * round * 3000);
-}
-
-enum kind { PRIVATE, SHARED, PRIVATE_FILE, SHARED_FILE, KINDS };
-
-/* Returns dirty pages that hold pattern 1. */
-static char *map_kind(enum kind kind)
-{
-    int fd = kind >= PRIVATE_FILE ? scratch_file(PAGES, 500) : -1;
-    int sharing = kind == SHARED || kind == SHARED_FILE ? MAP_SHARED : MAP_PRIVATE;
-    char *pages = map(PAGES, RW, sharing | (fd < 0 ? MAP_ANONYMOUS : 0), fd);
-    close(fd);
-    fill(pages, PAGES, 1);
-    return pages;
-}
-
-static void for_each_kind(void (*race)(char *pages, int round))
-{
-    for (enum kind kind = 0; kind < KINDS; kind++) {
-        for (int round = 0; round < ROUNDS; round++) {
-            char *pages = map_kind(kind);
-            race(pages, round);
-            CHECK(munmap(pages, BYTES) == 0);
-        }
-    }
-}
 
 /* Forks the racers, evicts PAGES, and then starts them all at once. */
 static void run_racers(void (*racer)(char *pages, int number), char *pages)

@@ -9,10 +9,14 @@
  *   - An object is a file, a System V segment or shared anonymous memory.  Its
  *     model is in shared memory, and a lock keeps the two in step.
  *
+ * Now and then a process divides the arena among threads, while another reads all over it.
+ *
  * A process that is going to be killed takes no lock, so it changes no object.
  * The seed fixes each process's choices, but not how the processes interleave. */
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
+#include <sched.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -42,6 +46,8 @@ enum {
     NO_OBJECT = -1,
     MAX_DEPTH = 2,
     MAX_CHILDREN = 2,
+    THREADS = 3,
+    THREAD_OPERATIONS = 20,
     RW = PROT_READ | PROT_WRITE,
 };
 
@@ -71,13 +77,16 @@ static struct page {
 
 static unsigned private_stamps[ARENA_PAGES * PAGE_CHUNKS];
 
-static const char *self, *operation = "start";
+static const char *self;
 static unsigned seed;
 static long remaining; /* operations that this process has yet to do or give away */
 static int depth, child_count;
 static pid_t children[MAX_CHILDREN], victim;
 static bool doomed;
-static int held = NO_OBJECT; /* a process that fails must not leave the others waiting */
+
+static _Thread_local const char *operation = "start";
+static _Thread_local int held = NO_OBJECT; /* one that fails must not leave the others waiting */
+static _Thread_local int own_first, own_count = ARENA_PAGES; /* its part of the arena */
 
 /* ---- Tools ---- */
 
@@ -148,8 +157,8 @@ static void check_chunks(const void *start, const unsigned *stamps, int count)
 
 /* ---- Reading and writing the arena ---- */
 
-static sigjmp_buf escape;
-static volatile sig_atomic_t probing;
+static _Thread_local sigjmp_buf escape;
+static _Thread_local volatile sig_atomic_t probing;
 
 static void on_fault(int number, siginfo_t *info, void *context)
 {
@@ -257,7 +266,7 @@ static struct range range_of(int first, int count)
 
 static struct range range_of_length(int count)
 {
-    return range_of(below(ARENA_PAGES - count + 1), count);
+    return range_of(own_first + below(own_count - count + 1), count);
 }
 
 static struct range any_range(void)
@@ -572,6 +581,74 @@ static void kill_or_start_victim(void)
     victim = pid;
 }
 
+/* ---- Threads ---- */
+
+static void do_one_operation(void);
+
+static void check_own_part(void)
+{
+    operation = "the last check";
+    for (int i = own_first; i < own_first + own_count; i++)
+        visit(i, false);
+}
+
+struct worker {
+    pthread_t thread;
+    int number;
+    unsigned random_state;
+};
+
+static volatile bool workers_are_done;
+
+static void *work_on_a_part(void *argument)
+{
+    const struct worker *worker = argument;
+    random_state = worker->random_state;
+    own_count = ARENA_PAGES / THREADS;
+    own_first = worker->number * own_count;
+    for (int i = 0; i < THREAD_OPERATIONS; i++)
+        do_one_operation();
+    if (!doomed && below(4) == 0) {
+        pid_t child = fork(); /* the model of the other parts may be half changed */
+        MUST(child >= 0);
+        if (child == 0) {
+            check_own_part();
+            _exit(0);
+        }
+        reap(child, 0);
+    }
+    return NULL;
+}
+
+/* A read changes no model, whatever comes of it.  But its fault is in everybody's way. */
+static void *pry(void *argument)
+{
+    random_state = ((const struct worker *)argument)->random_state;
+    for (int i = 0; i < 4 * THREAD_OPERATIONS && !workers_are_done; i++) {
+        probe(address_of(below(ARENA_PAGES)), false);
+        sched_yield();
+    }
+    return NULL;
+}
+
+static void work_in_threads(void)
+{
+    struct worker workers[THREADS + 1];
+    pthread_attr_t small;
+    MUST(pthread_attr_init(&small) == 0 && pthread_attr_setstacksize(&small, 32 * PAGE) == 0);
+    workers_are_done = false;
+    for (int i = 0; i <= THREADS; i++) {
+        workers[i] = (struct worker){.number = i, .random_state = random_word()};
+        MUST(pthread_create(&workers[i].thread, &small, i < THREADS ? work_on_a_part : pry,
+                            &workers[i]) == 0);
+    }
+    for (int i = 0; i <= THREADS; i++) {
+        workers_are_done = i == THREADS;
+        MUST(pthread_join(workers[i].thread, NULL) == 0);
+    }
+    remaining -= THREADS * THREAD_OPERATIONS;
+}
+
 /* ---- The main loop ---- */
 
 static const struct {
@@ -579,23 +656,25 @@ static const struct {
     void (*run)(void);
     int weight;
     bool for_victims;
+    bool needs_whole_arena;
 } operations[] = {
-    {"read memory", read_memory, 280, true},
-    {"write memory", write_memory, 330, true},
-    {"map anonymous", map_anonymous, 20, true},
-    {"map file", map_file, 35, true},
-    {"attach segment", attach_segment, 5, true},
-    {"unmap", unmap, 10, true},
-    {"protect", protect, 50, true},
-    {"advise", advise, 50, true},
-    {"lock", lock_briefly, 10, true},
-    {"synchronise", synchronise, 10, true},
-    {"read file", read_file, 70, false},
-    {"write file", write_file, 90, false},
-    {"truncate", truncate_file, 15, false},
-    {"replace object", replace_object, 8, false},
-    {"spawn", spawn, 9, false},
-    {"kill", kill_or_start_victim, 8, false},
+    {"read memory", read_memory, 280, true, false},
+    {"write memory", write_memory, 330, true, false},
+    {"map anonymous", map_anonymous, 20, true, false},
+    {"map file", map_file, 35, true, false},
+    {"attach segment", attach_segment, 5, true, false},
+    {"unmap", unmap, 10, true, false},
+    {"protect", protect, 50, true, false},
+    {"advise", advise, 50, true, false},
+    {"lock", lock_briefly, 10, true, false},
+    {"synchronise", synchronise, 10, true, false},
+    {"read file", read_file, 70, false, false},
+    {"write file", write_file, 90, false, false},
+    {"truncate", truncate_file, 15, false, false},
+    {"replace object", replace_object, 8, false, true},
+    {"spawn", spawn, 9, false, true},
+    {"kill", kill_or_start_victim, 8, false, true},
+    {"threads", work_in_threads, 4, true, true},
 };
 
 static void do_one_operation(void)
@@ -606,6 +685,8 @@ static void do_one_operation(void)
     for (int ticket = below(total); ticket >= operations[chosen].weight; chosen++)
         ticket -= operations[chosen].weight;
     operation = operations[chosen].name;
+    if (own_count < ARENA_PAGES && operations[chosen].needs_whole_arena)
+        return;
     if (!doomed || operations[chosen].for_victims)
         operations[chosen].run();
 }
@@ -614,9 +695,7 @@ static void work(void)
 {
     while (remaining-- > 0)
         do_one_operation();
-    operation = "the last check";
-    for (int i = 0; i < ARENA_PAGES; i++)
-        visit(i, false);
+    check_own_part();
     if (victim)
         kill_or_start_victim();
     while (child_count > 0)
