@@ -10,7 +10,7 @@ enum { TYPE_CODE = 0x9A, TYPE_DATA = 0x92, TYPE_TASK = 0x89, FOR_USER = 0x60 };
 enum { INTERRUPT_GATE = 0x8E, TASK_GATE = 0x85 };
 enum { CR0_MONITOR_FPU = 1 << 1, CR0_NO_FPU = 3 << 2, CR0_FPU_EXCEPTIONS = 1 << 5 };
 enum { CR0_ALIGNMENT = 1 << 18 }; /* lets a program ask for misaligned accesses to trap */
-enum { CR4_SSE = 3 << 9, CR4_SMEP = 1 << 20, CR4_SMAP = 1 << 21 };
+enum { CR4_LARGE_PAGES = 1 << 4, CR4_SSE = 3 << 9, CR4_SMEP = 1 << 20, CR4_SMAP = 1 << 21 };
 enum { CPUID_SMEP = 1 << 7, CPUID_SMAP = 1 << 20 };
 enum { MXCSR_WORD = 6, MXCSR_MASK_WORD = 7, MXCSR_DEFAULT = 0x1F80, MXCSR_OLD_MASK = 0xFFBF };
 
@@ -98,7 +98,8 @@ static void enable_features(void)
         refuse("this CPU lacks SSE or FXSAVE");
     if (!__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx))
         ebx = 0;
-    uint32_t cr4 = CR4_SSE | (ebx & CPUID_SMEP ? CR4_SMEP : 0) | (ebx & CPUID_SMAP ? CR4_SMAP : 0);
+    uint32_t cr4 = CR4_SSE | CR4_LARGE_PAGES; /* every CPU with SSE has those too */
+    cr4 |= (ebx & CPUID_SMEP ? CR4_SMEP : 0) | (ebx & CPUID_SMAP ? CR4_SMAP : 0);
     __asm__ volatile("mov %%cr0, %0" : "=r"(cr0));
     cr0 = (cr0 & ~CR0_NO_FPU) | CR0_MONITOR_FPU | CR0_FPU_EXCEPTIONS | CR0_ALIGNMENT;
     __asm__ volatile("mov %0, %%cr0; mov %1, %%cr4" : : "r"(cr0), "r"(cr4));

@@ -9,7 +9,7 @@
 #include "mm/mapping.h"
 #include "mm/pager/shmem.h"
 
-enum { FRAMES_PER_TABLE = 3, GRACE_SECONDS = 2 };
+enum { FRAMES_PER_TABLE = 3, FRAMES_PER_THREAD = 3, GRACE_SECONDS = 2 };
 
 /* Any part of shared memory that is mapped keeps the whole of it alive. */
 static uint32_t shared_footprint(const struct addrspace *space)
@@ -42,6 +42,8 @@ static uint32_t footprint(const struct process *process)
     }
     for (vaddr_t base = 0; base < USER_END; base += TABLE_SPAN)
         total += pagetable_find(&space->tables, base) ? FRAMES_PER_TABLE : 0;
+    for_each_thread (thread, process)
+        total += FRAMES_PER_THREAD;
     for (int fd = 0; fd < QUIRE_FILES_MAX; fd++) {
         const struct file *file = descriptors_find(&process->files, fd);
         total += file ? pipe_frames(file) : 0;

@@ -2,6 +2,7 @@
 
 #include "drivers/timer.h"
 #include "kernel/lib/string.h"
+#include "mm/large.h"
 #include "mm/load/workset.h"
 #include "mm/pager/kmem.h"
 
@@ -105,6 +106,10 @@ static struct addrspace *space_for_child(bool borrow)
     }
     addrspace_lock_alone(space);
     struct addrspace *copy = addrspace_copy(space);
+    if (copy && large_unshare(space, copy) != 0) {
+        addrspace_put(copy);
+        copy = NULL;
+    }
     addrspace_unlock_alone(space);
     return copy;
 }

@@ -5,6 +5,7 @@
 #include "kernel/lib/options.h"
 #include "kernel/lib/sleep.h"
 #include "mm/events.h"
+#include "mm/large.h"
 #include "mm/space/space.h"
 
 enum { MAP_AROUND_PAGES = 64 };
@@ -189,6 +190,8 @@ static int fault_step(struct fault *fault)
         return fail(fault, -EACCES, "the page allows no access");
     if (fault->write && !(region->prot & PROT_WRITE))
         return fail(fault, -EACCES, "the page is read-only");
+    if (region->flags & REGION_LARGE)
+        return large_fault(fault);
     if (!(fault->pte = pagetable_ensure(&fault->space->tables, fault->address)))
         return -ENOMEM;
 

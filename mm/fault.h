@@ -5,6 +5,7 @@
  *
  *   no region      grow the stack, or else a segmentation fault
  *   forbidden      a protection fault
+ *   a large page   see large.h
  *   empty          zero-fill, or load from the region's object
  *   swapped        swap in
  *   resident       a write to a private region: copy on write
@@ -26,6 +27,7 @@ enum fault_kind {
     FAULT_SWAP_IN,
     FAULT_COPY_ON_WRITE,
     FAULT_FIRST_WRITE, /* to a page that needed no copy */
+    FAULT_LARGE,
 };
 
 struct fault {

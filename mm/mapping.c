@@ -78,7 +78,8 @@ static int choose_bounds(struct addrspace *space, struct region *model, uint32_t
 int mapping_place(struct addrspace *space, struct region *model, uint32_t size, int flags)
 {
     int error = choose_bounds(space, model, size, flags);
-    if (error || !(space->lock_future || space->loaded_whole || flags & MAP_LOCKED))
+    bool wants_lock = space->lock_future || space->loaded_whole || flags & MAP_LOCKED;
+    if (error || !wants_lock || model->flags & REGION_LARGE)
         return error;
     if (flags & MAP_LOCKED && limit_on(RLIMIT_MEMLOCK) == 0)
         return -EPERM;
@@ -155,7 +156,7 @@ int mapping_protect(struct addrspace *space, vaddr_t start, vaddr_t end, int pro
 
 static int lock_region(struct addrspace *space, struct region *region, bool lock)
 {
-    if (lock == ((region->flags & REGION_LOCKED) != 0))
+    if (lock == ((region->flags & REGION_LOCKED) != 0) || region->flags & REGION_LARGE)
         return 0;
     if (lock && !region_may_lock(space, region_pages(region))) /* others have been quicker */
         return -ENOMEM;
@@ -163,14 +164,23 @@ static int lock_region(struct addrspace *space, struct region *region, bool lock
     return 0;
 }
 
+/* A large page never leaves, so it needs no lock, and must not be split for one. */
+static vaddr_t outside_large(const struct addrspace *space, vaddr_t address)
+{
+    const struct region *region = region_find(space, address);
+    return region && region->flags & REGION_LARGE ? region->start : address;
+}
+
 int mapping_lock(struct addrspace *space, vaddr_t start, vaddr_t end, bool lock)
 {
     if (!lock && space->loaded_whole)
         return 0;
-    if (lock && !region_may_lock(space, range_count_pages(space, start, end, 0) -
-                                            range_count_pages(space, start, end, REGION_LOCKED)))
+    uint32_t added = range_count_pages(space, start, end, 0) -
+                     range_count_pages(space, start, end, REGION_LOCKED) -
+                     range_count_pages(space, start, end, REGION_LARGE);
+    if (lock && !region_may_lock(space, added))
         return -ENOMEM;
-    int error = range_split(space, start, end);
+    int error = range_split(space, outside_large(space, start), outside_large(space, end));
     walk_regions (region, space, start, end)
         if (error || (error = lock_region(space, region, lock)))
             break;
@@ -224,7 +234,8 @@ static int advise_region(struct addrspace *space, struct region *region, vaddr_t
         return 0;
     }
     bool takes_pages = advice > MADV_WILLNEED;
-    if (region->flags & REGION_MANAGED || (takes_pages && region->flags & REGION_LOCKED) ||
+    if (region->flags & REGION_MANAGED ||
+        (takes_pages && region->flags & (REGION_LOCKED | REGION_LARGE)) ||
         (advice == MADV_FREE && region->object))
         return -EINVAL;
     if (advice == MADV_DONTNEED)
@@ -255,8 +266,11 @@ int mapping_advise(struct addrspace *space, vaddr_t start, vaddr_t end, int advi
 
 bool mapping_is_in_core(const struct addrspace *space, vaddr_t address)
 {
+    const struct region *region = region_find(space, address);
     struct page_key key;
-    if (region_key_at(space, region_find(space, address), address, &key)) {
+    if (region->flags & REGION_LARGE)
+        return true;
+    if (region_key_at(space, region, address, &key)) {
         struct frame *frame = cache_find(key.object, key.index);
         return frame && !frame->reading;
     }
@@ -266,7 +280,7 @@ bool mapping_is_in_core(const struct addrspace *space, vaddr_t address)
 
 struct census mapping_census(const struct addrspace *space, const struct region *region)
 {
-    struct census census = {0};
+    struct census census = {.resident = region->flags & REGION_LARGE ? region_pages(region) : 0};
     vaddr_t address = region->start;
     for (pte_t *pte; (pte = pagetable_next(&space->tables, &address, region->end));) {
         census.resident += (*pte & PTE_RESIDENT) != 0;

@@ -16,9 +16,10 @@ static int cut_short(struct addrspace *space, vaddr_t start, uint32_t old_size, 
 static int check(struct addrspace *space, vaddr_t start, uint32_t old_size, uint32_t added)
 {
     const struct region *region = region_find(space, start);
-    if (!region || old_size > region->end - start)
+    if (!region || (old_size > region->end - start && !(region->flags & REGION_LARGE)))
         return -EFAULT;
-    if (region->flags & REGION_MANAGED || (old_size == 0 && !(region->flags & REGION_SHARED)))
+    if (region->flags & (REGION_MANAGED | REGION_LARGE) ||
+        (old_size == 0 && !(region->flags & REGION_SHARED)))
         return -EINVAL;
     int error = added ? region_check_growth(space, region, added / PAGE_SIZE) : 0;
     return error ? error : mapping_is_hopeless(region, added) ? -ENOMEM : 0;

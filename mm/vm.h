@@ -12,7 +12,8 @@
  *   policy.h        which page leaves?  Its answers are in policy/.
  *
  * In this folder, fault.h handles page faults, and mapping.h and remap.h do what
- * mmap() and its kin ask.  events.h is how the core tells the features what it does.
+ * mmap() and its kin ask.  large.h adds pages of 4 MiB.  events.h is how the core
+ * tells the features what it does.
  *
  * Read the core from the bottom up, and then fault.c.  Throughout, there is one
  * CPU and the kernel is never preempted, so there is one rule of concurrency:

@@ -86,6 +86,12 @@ MUTANTS = {
     "read-back-with-swap-full": ("mm/load/loadctl.c", " && swap_spare() > 0", "",
                                  "test_kernel_memory.py::"
                                  "test_a_resumed_process_is_not_read_back_while_swap_is_full"),
+    "munmap-does-not-wait-for-faults": ("mm/space/addrspace.c", "while (space->lock.sharers > 0)",
+                                        "while (false)", RACES),
+    "table-made-twice": ("mm/space/pagetable.c", "!table || made_meanwhile", "!table", RACES),
+    "kernel-frames-scattered": ("mm/pager/kmem.c", "coremap_take(vacate_highest(), state)",
+                                "((void)vacate_highest, coremap_take_any(state))",
+                                "test_large_pages.py::test_room_is_made_in_a_full_memory"),
     "kernel-pointers-trusted": ("kernel/usercopy.c",
                                 "start <= KERNEL_BASE && size <= KERNEL_BASE - start",
                                 "start || size || true", "test_bad_programs.py::test_fuzz[calls]"),

@@ -23,5 +23,6 @@ def test_with_ample_memory(source):
 
 @pytest.mark.parametrize("source", PROGRAMS, ids=lambda source: source.stem)
 def test_while_pages_are_forced_out(source):
-    result = check_every_case(source, "--squeeze", flags="frames=512")
+    frames = 512 + 2 * 1024 * (source.stem == "conform_large_pages")  # two of them at a time
+    result = check_every_case(source, "--squeeze", flags=f"frames={frames}")
     assert result.stats["swap_in_pages"] > 0

@@ -30,6 +30,7 @@ def translation(output):
     entry = re.search(r"table entry +0x\w+ <frame (\d+) (.*)>", touched)
     assert {"accessed", "dirty"} <= set(entry[2].split())
     assert f"physical address {int(entry[1]) * 4096 + 0x123:#x}," in touched
+    assert f"0x40000123 is at physical address {int(entry[1]) * 4096 + 0x123:#x}\n" in output
     assert "directory index 256, table index 1," in neighbour
     assert re.search(r"table entry .*<empty>", neighbour)
     assert "directory index 257," in far and "table entry" not in far
@@ -110,6 +111,24 @@ def thrashing_and_its_cure(output):
         map(int, row) for row in rows)
     assert one < three and three > 3 * eight and crowded_faults > 5 * fitting_faults
     assert cured > 2 * eight
+
+
+@claim("Threads, vfork and fork")
+def threads_vfork_and_fork(output):
+    thread, vfork, fork = table(output, "newcomer")
+    for row in (thread, vfork):
+        assert int(row["faults"]) < 10 and int(row["new_tables"]) <= 1
+        assert row["parent_sees_writes"] == "yes"
+    assert int(fork["faults"]) == pytest.approx(4096, abs=20) and 5 <= int(fork["new_tables"]) <= 8
+    assert fork["parent_sees_writes"] == "no"
+
+
+@claim("Large pages")
+def large_pages(output):
+    assert numbers(output, "use", "faults") == [4352, 5, 17, 5]
+    assert numbers(output, "use", "tables") == [5, 0, 5, 0]
+    assert numbers(output, "use", "frames") == [4352, 5120, 17, 5120]
+    assert numbers(output, "use", "wasted_kib")[:2] == [0, 3 * 1024]
 
 
 def shape(line):

@@ -18,7 +18,12 @@
 #define MAP_NORESERVE       0x4000
 #define MAP_POPULATE        0x8000
 #define MAP_STACK           0x20000
+#define MAP_HUGETLB         0x40000
 #define MAP_FIXED_NOREPLACE 0x100000
+
+/* With MAP_HUGETLB, these bits may give the logarithm of the page size, which must be 22. */
+#define MAP_HUGE_SHIFT 26
+#define MAP_HUGE_MASK  0x3F
 
 #define MREMAP_MAYMOVE 1
 #define MREMAP_FIXED   2

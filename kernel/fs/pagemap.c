@@ -1,6 +1,7 @@
 #include "kernel/fs/pagemap.h"
 
-#include "mm/frame/frame.h"
+#include "mm/large.h"
+#include "mm/space/space.h"
 
 #define IS_RESIDENT  (1ull << 63)
 #define IS_SWAPPED   (1ull << 62)
@@ -11,6 +12,10 @@ enum { SLOT_SHIFT = 5 }; /* below it, Linux says which swap disk */
 
 static uint64_t describe(const struct addrspace *space, vaddr_t address)
 {
+    const struct region *region = space->large > 0 ? region_find(space, address) : NULL;
+    if (region && region->flags & REGION_LARGE)
+        return IS_RESIDENT | (region->object->references == 1 ? IS_EXCLUSIVE : 0) |
+               (frame_number(large_first_frame(region)) + region_index(region, address));
     const pte_t *pte = pagetable_find(&space->tables, address);
     if (!pte || !(*pte & PTE_RESIDENT))
         return pte && *pte & PTE_SWAPPED ? IS_SWAPPED | pte_slot(*pte) << SLOT_SHIFT : 0;

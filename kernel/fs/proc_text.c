@@ -6,6 +6,7 @@
 #include "mm/frame/page.h"
 #include "mm/frame/replace.h"
 #include "mm/frame/swap.h"
+#include "mm/large.h"
 #include "mm/load/workset.h"
 #include "mm/mapping.h"
 
@@ -28,17 +29,18 @@ static void make_memory(struct text *text, uint32_t *cursor, const struct proces
     (void)process;
     if (!is_first(cursor))
         return;
-    uint32_t tables = 0, file = 0, locked = 0;
+    uint32_t tables = 0, file = 0, locked = pages.large;
     for_each_frame (frame) {
         tables += frame->state == FRAME_TABLE;
         file += frame_has_page(frame) && !page_goes_to_swap(frame);
         locked += frame_has_page(frame) && frame->locks > 0;
     }
     text_add(text, "frames_total %u\nframes_kernel %u\nframes_tables %u\nframes_free %u\n",
-             coremap.length, coremap.length - coremap.free - pages.total - tables, tables,
-             coremap.free);
+             coremap.length, coremap.length - coremap.free - pages.total - pages.large - tables,
+             tables, coremap.free);
     text_add(text, "frames_limit %u\nframes_active %u\nframes_inactive %u\nframes_prefetched %u\n",
-             pages.limit, pages.active, pages.inactive + pages.leaving, pages.prefetched);
+             pages.limit + pages.large, pages.active + pages.large, pages.inactive + pages.leaving,
+             pages.prefetched);
     text_add(text, "frames_file %u\nframes_locked %u\nslots_total %u\nslots_used %u\npolicy %s\n",
              file, locked, swap.total, swap.total - swap.free, policy_choice.policy->name);
 }
@@ -46,10 +48,11 @@ static void make_memory(struct text *text, uint32_t *cursor, const struct proces
 static const char *use_of(struct frame *frame)
 {
     static const char *const names[] = {
-        [FRAME_RESERVED] = "reserved", [FRAME_FREE] = "free",
-        [FRAME_KERNEL] = "kernel",     [FRAME_TABLE] = "table",
-        [PAGE_NEW] = "clean",          [PAGE_LEAVING] = "inactive",
-        [PAGE_INACTIVE] = "inactive",  [PAGE_PREFETCHED] = "prefetched",
+        [FRAME_RESERVED] = "reserved",    [FRAME_FREE] = "free",
+        [FRAME_KERNEL] = "kernel",        [FRAME_TABLE] = "table",
+        [FRAME_LARGE] = "large",          [PAGE_NEW] = "clean",
+        [PAGE_LEAVING] = "inactive",      [PAGE_INACTIVE] = "inactive",
+        [PAGE_PREFETCHED] = "prefetched",
     };
     if (frame_is_busy(frame))
         return frame->reading ? "reading" : "writing";
@@ -67,6 +70,8 @@ static int owner_of(const struct frame *frame)
 {
     if (frame->state == FRAME_TABLE)
         return frame->table.owner->pid;
+    if (frame->state == FRAME_LARGE)
+        return (frame - frame_number(frame) % LARGE_PAGE_FRAMES)->large.pid;
     return frame_has_page(frame) && frame->mappings ? pte_owner(frame->mappings)->pid : 0;
 }
 
@@ -109,8 +114,8 @@ static void make_status(struct text *text, uint32_t *cursor, const struct proces
     text_add(text, "name %s\nstate %s\nparent %d\ngroup %d\n", process->name, state_of(process),
              process->parent ? process->parent->pid : 0, process->group);
     text_add(text, "size %u\nresident %u\nresident_peak %u\nworking_set %u\nshare %u\n",
-             space->size, space->tables.resident, usage.resident_peak, workset_size(space),
-             space->load->quota.frames);
+             space->size, space->tables.resident + space->large, usage.resident_peak,
+             workset_size(space), space->load->quota.frames);
     text_add(text, "faults_minor %u\nfaults_major %u\nuser_ms %u\nsystem_ms %u\n",
              usage.faults_minor, usage.faults_major, (uint32_t)(usage.user_ns / NS_PER_MS),
              (uint32_t)(usage.system_ns / NS_PER_MS));
@@ -194,7 +199,7 @@ static void make_meminfo(struct text *text, uint32_t *cursor, const struct proce
         }
     }
     uint32_t free = page_frames_ready() - pages.inactive;
-    add_kilobytes(text, "MemTotal:", pages.limit);
+    add_kilobytes(text, "MemTotal:", pages.limit + pages.large);
     add_kilobytes(text, "MemFree:", free);
     add_kilobytes(text, "MemAvailable:", free + idle);
     add_kilobytes(text, "Buffers:", 0);
@@ -210,6 +215,8 @@ static void make_meminfo(struct text *text, uint32_t *cursor, const struct proce
     add_kilobytes(text, "Mapped:", mapped);
     add_kilobytes(text, "Shmem:", shared);
     add_kilobytes(text, "PageTables:", tables);
+    add_kilobytes(text, "Hugepagesize:", LARGE_PAGE_FRAMES);
+    add_kilobytes(text, "Hugetlb:", pages.large);
 }
 
 const struct proc_file proc_files[] = {

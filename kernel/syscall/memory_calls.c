@@ -4,6 +4,7 @@
 #include "kernel/process.h"
 #include "kernel/syscall/syscall.h"
 #include "mm/frame/page.h"
+#include "mm/large.h"
 #include "mm/mapping.h"
 #include "mm/pager/kmem.h"
 #include "mm/pager/object.h"
@@ -63,6 +64,32 @@ static int back(struct region *model, struct file *file, int flags)
     return !error && !model->object && type == MAP_SHARED ? back_with_shared_zeros(model) : error;
 }
 
+static bool can_be_large(user_ptr start, int flags)
+{
+    int type = flags & MAP_TYPE, size_bits = flags >> MAP_HUGE_SHIFT & MAP_HUGE_MASK;
+    if (flags & (MAP_FIXED | MAP_FIXED_NOREPLACE) && start % LARGE_PAGE_SIZE != 0)
+        return false;
+    return (type == MAP_SHARED || type == MAP_PRIVATE) && flags & MAP_ANONYMOUS &&
+           !(flags & MAP_GROWSDOWN) && (!size_bits || size_bits == __builtin_ctz(LARGE_PAGE_SIZE));
+}
+
+static int map_large(struct addrspace *space, struct region *model, uint32_t size, int flags)
+{
+    if (!can_be_large(model->start, flags))
+        return -EINVAL;
+    model->flags |= REGION_LARGE;
+    /* Room that is this much longer than SIZE has an aligned part. */
+    uint32_t slack = flags & (MAP_FIXED | MAP_FIXED_NOREPLACE) ? 0 : LARGE_PAGE_SIZE - PAGE_SIZE;
+    int error = mapping_place(space, model, size + slack, flags);
+    model->start = large_ceiling(model->start);
+    model->end = model->start + size;
+    if (error || (error = large_add(space, model)))
+        return error;
+    if (flags & MAP_POPULATE)
+        mapping_populate(space, model->start, model->end);
+    return model->start;
+}
+
 int sys_mmap(user_ptr hint, uint32_t size, int prot, int flags, int fd, uint32_t offset)
 {
     struct file *file = flags & MAP_ANONYMOUS ? NULL : syscall_file(fd);
@@ -83,6 +110,8 @@ int sys_mmap(user_ptr hint, uint32_t size, int prot, int flags, int fd, uint32_t
                  (flags & MAP_NORESERVE ? REGION_NORESERVE : 0),
         .first_index = offset / PAGE_SIZE,
     };
+    if (flags & MAP_HUGETLB)
+        return map_large(current_space(), &model, large_ceiling(size), flags);
     int error = mapping_place(current_space(), &model, page_ceiling(size), flags);
     if (!error && !(error = back(&model, file, flags)))
         error = mapping_add(current_space(), &model, flags);
@@ -126,7 +155,9 @@ static int sync_range(struct addrspace *space, vaddr_t start, vaddr_t end, int f
     walk_regions (region, space, start, end) {
         if (flags & MS_INVALIDATE && region->flags & REGION_LOCKED)
             return -EBUSY;
-        if (!(flags & MS_SYNC && region->flags & REGION_SHARED) || region->object->pager->slot_of)
+        bool is_shared_file = (region->flags & (REGION_SHARED | REGION_LARGE)) == REGION_SHARED &&
+                              !shmem_of(region->object);
+        if (!(flags & MS_SYNC) || !is_shared_file)
             continue;
         int error =
             ext2_sync_object(region->object, region_index(region, max(start, region->start)),
@@ -200,7 +231,7 @@ int sys_mincore(user_ptr start, uint32_t size, user_ptr vector)
 
 int sys_count_frames(int only_free)
 {
-    return only_free ? page_frames_ready() : pages.limit;
+    return only_free ? page_frames_ready() : pages.limit + pages.large;
 }
 
 /* ---- Locking ---- */

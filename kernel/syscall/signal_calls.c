@@ -18,7 +18,7 @@ int sys_thread_kill(int id, int number)
         if (thread->id != id)
             continue;
         if (number)
-            signal_send_to_thread(thread, (struct signal){number, SI_USER, .sender = self->pid});
+            signal_send_to_thread(thread, (struct signal){number, SI_TKILL, .sender = self->pid});
         return 0;
     }
     return -ESRCH;

@@ -53,11 +53,12 @@ bool frame_is_free(struct frame *frame)
     return frame->state == FRAME_FREE;
 }
 
-struct frame *coremap_find_run(uint32_t count, bool (*test)(struct frame *))
+struct frame *coremap_find_run(uint32_t count, uint32_t alignment, bool (*test)(struct frame *))
 {
     uint32_t length = 0;
     for_each_frame (frame) {
-        length = test(frame) ? length + 1 : 0;
+        bool is_placed = length > 0 || frame_number(frame) % alignment == 0;
+        length = is_placed && test(frame) ? length + 1 : 0;
         if (length == count)
             return frame - (count - 1);
     }
@@ -67,7 +68,7 @@ struct frame *coremap_find_run(uint32_t count, bool (*test)(struct frame *))
 void *coremap_reserve(size_t size)
 {
     uint32_t count = divide_up(size, PAGE_SIZE);
-    struct frame *first = coremap_find_run(count, frame_is_free);
+    struct frame *first = coremap_find_run(count, 1, frame_is_free);
     if (!first)
         refuse("too little memory for the kernel's tables: give the machine at least 4 MiB");
     for (uint32_t i = 0; i < count; i++)

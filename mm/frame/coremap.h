@@ -13,6 +13,7 @@ enum __attribute__((packed)) frame_state {
     FRAME_FREE,
     FRAME_KERNEL, /* a stack, a directory, the heap */
     FRAME_TABLE,  /* a page table */
+    FRAME_LARGE,  /* part of a large page: see mm/large.h */
     PAGE_NEW,     /* this state and the later ones hold a page */
     PAGE_ACTIVE,
     PAGE_LEAVING,
@@ -63,6 +64,9 @@ struct frame {
             void *free;
             uint32_t chunk_size, chunks_used;
         } heap;
+        struct {     /* the first frame of a large page */
+            int pid; /* who mapped it last, for /proc */
+        } large;
     };
 };
 
@@ -90,8 +94,9 @@ void coremap_init(const struct ram_range *ranges, int count);
 /* For the rest of boot: contiguous, zeroed memory that is never given back. */
 void *coremap_reserve(size_t size);
 
-/* The first of COUNT consecutive frames that all pass TEST, or NULL. */
-struct frame *coremap_find_run(uint32_t count, bool (*test)(struct frame *));
+/* The first of COUNT consecutive frames that all pass TEST, or NULL.  ALIGNMENT divides its number.
+ */
+struct frame *coremap_find_run(uint32_t count, uint32_t alignment, bool (*test)(struct frame *));
 bool frame_is_free(struct frame *frame);
 
 /* Takes FRAME, which is free, and clears its entry.  It is zeroed too, unless it is for a page. */

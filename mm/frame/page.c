@@ -148,7 +148,7 @@ struct frame *page_alloc(uint32_t page_id)
     frame->page_id = page_id;
     births++;
     counters.page_loads++;
-    counters.frames_peak = max(counters.frames_peak, ++pages.total);
+    counters.frames_peak = max(counters.frames_peak, ++pages.total + pages.large);
     return frame;
 }
 

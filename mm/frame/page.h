@@ -26,7 +26,8 @@
 #include "mm/frame/coremap.h"
 
 struct page_counts {
-    uint32_t limit; /* frames= */
+    uint32_t limit; /* frames=, less... */
+    uint32_t large; /* ...these frames, which large pages have taken */
     uint32_t total; /* in any state */
     uint32_t active, leaving, inactive, prefetched;
     uint32_t busy, pins;

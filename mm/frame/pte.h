@@ -32,6 +32,7 @@ enum pte_bit {
     PTE_USER = 1 << 2,
     PTE_ACCESSED = 1 << 5, /* the MMU sets these two */
     PTE_DIRTY = 1 << 6,
+    PTE_LARGE = 1 << 7,    /* PS, in a directory only: see mm/large.h */
     PTE_SWAPPED = 1 << 8,  /* means nothing to the MMU, since P is clear */
     PTE_RESIDENT = 1 << 9, /* the last three are left to the kernel */
     PTE_LOCKED = 1 << 10,  /* by mlock() */

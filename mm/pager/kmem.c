@@ -67,9 +67,9 @@ struct frame *kmem_take_run(uint32_t count)
     if (count == 1)
         return kmem_take_frame(FRAME_KERNEL);
     for (int attempt = 0; attempt < RUN_ATTEMPTS && may_take(count); attempt++) {
-        struct frame *first = coremap_find_run(count, frame_is_free);
+        struct frame *first = coremap_find_run(count, 1, frame_is_free);
         if (!first)
-            first = coremap_find_run(count, could_be_freed);
+            first = coremap_find_run(count, 1, could_be_freed);
         uint32_t claimed = 0;
         while (first && claimed < count && claim(first + claimed))
             claimed++;

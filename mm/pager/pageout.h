@@ -16,6 +16,7 @@ struct watermarks {
 
 extern struct watermarks watermarks;
 
+/* Sets the watermarks, by pages.limit. */
 void pageout_init(void);
 
 /* What the daemon's thread runs. */

@@ -106,7 +106,7 @@ static int copy_regions(struct addrspace *parent, struct addrspace *child)
     walk_regions (region, parent, 0, USER_END) {
         struct region model = *region;
         model.flags &= ~(REGION_LOCKED | REGION_MANAGED);
-        if (child->loaded_whole)
+        if (child->loaded_whole && !(model.flags & REGION_LARGE))
             model.flags |= REGION_LOCKED;
         if (region_define(child, &model) != 0)
             return -ENOMEM;

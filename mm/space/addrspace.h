@@ -34,6 +34,7 @@ struct addrspace {
     struct region *regions;
     uint32_t region_count;
     uint32_t size, locked, data; /* pages in all regions, in locked ones, and for RLIMIT_DATA */
+    uint32_t large;              /* ...and in large pages */
     vaddr_t heap_start, heap_end;
     bool lock_future;       /* new regions are locked */
     int users;              /* processes: more than one only during vfork() */

@@ -64,15 +64,20 @@ NOT_INLINED void pagetable_pause(struct pagetable *tables)
     tables->flush_deferred = was_deferred;
 }
 
-void pagetable_free_table(struct pagetable *tables, vaddr_t address)
+void pagetable_clear_span(struct pagetable *tables, vaddr_t address)
 {
-    pte_t *directory_entry = &tables->directory[address / TABLE_SPAN];
-    if (!*directory_entry)
-        return;
-    struct frame *table = frame_at(*directory_entry);
-    *directory_entry = 0;
+    tables->directory[address / TABLE_SPAN] = 0;
     if (pagetable_is_loaded(tables) && !tables->flush_deferred)
         invlpg(address); /* the CPU also caches directory entries */
+}
+
+void pagetable_free_table(struct pagetable *tables, vaddr_t address)
+{
+    pte_t directory_entry = tables->directory[address / TABLE_SPAN];
+    if (!directory_entry)
+        return;
+    struct frame *table = frame_at(directory_entry);
+    pagetable_clear_span(tables, address);
     coremap_give_back(frame_holding(table->table.next));
     coremap_give_back(frame_holding(table->table.back));
     coremap_give_back(table);

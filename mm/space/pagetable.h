@@ -13,7 +13,7 @@ int pagetable_init(struct pagetable *tables);
 static inline pte_t *pagetable_find(const struct pagetable *tables, vaddr_t address)
 {
     pte_t directory_entry = tables->directory[address / TABLE_SPAN];
-    if (!directory_entry)
+    if (!directory_entry || directory_entry & PTE_LARGE)
         return NULL;
     pte_t *table = paddr_to_kernel(page_floor(directory_entry));
     return &table[address / PAGE_SIZE % PTES_PER_TABLE];
@@ -64,8 +64,12 @@ static inline pte_t *pagetable_walk(struct pagetable *tables, vaddr_t *address, 
     return pte;
 }
 
+/* Empties the directory's entry for ADDRESS. */
+void pagetable_clear_span(struct pagetable *tables, vaddr_t address);
+
 /* Frees the table that covers ADDRESS, if any.  All its entries must be 0. */
 void pagetable_free_table(struct pagetable *tables, vaddr_t address);
+
 void pagetable_destroy(struct pagetable *tables); /* all that is left is the directory */
 
 /* The one that the MMU is using, or NULL for the kernel's own. */

@@ -186,6 +186,8 @@ static void count_pages(struct addrspace *space, const struct region *region, in
     space->size += change;
     if (is_data(region))
         space->data += change;
+    if (region->flags & REGION_LARGE)
+        space->large += change;
     if (region->flags & REGION_LOCKED) {
         space->locked += change;
         pages.lock_reserve += change;
@@ -238,6 +240,8 @@ void region_change(struct addrspace *space, struct region *region, int prot, int
     region->prot = prot;
     region->flags = flags | REGION_CHANGING;
     count_pages(space, region, region_pages(region));
+    if (region->flags & REGION_LARGE)
+        pagetable_clear_span(&space->tables, region->start); /* the next fault makes it anew */
     refresh_entries(space, region);
     region->flags &= ~REGION_CHANGING;
 }
@@ -312,6 +316,8 @@ int region_grow(struct addrspace *space, struct region *region, vaddr_t start, v
 
 static void region_destroy(struct addrspace *space, struct region *region)
 {
+    if (region->flags & REGION_LARGE)
+        pagetable_clear_span(&space->tables, region->start);
     region_clear_entries(space, region->start, region->end);
     count_pages(space, region, -region_pages(region));
     link_out(space, region);
@@ -339,6 +345,8 @@ static int region_split(struct addrspace *space, vaddr_t address)
     struct region *lower = region_find(space, address);
     if (!lower || lower->start == address)
         return 0;
+    if (lower->flags & REGION_LARGE)
+        return -EINVAL;
     struct region *upper = region_alloc(space);
     if (!upper)
         return -ENOMEM;

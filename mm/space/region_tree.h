@@ -20,6 +20,7 @@ enum region_flag {
     REGION_MANAGED = 1 << 6,   /* its maker chooses its victims: pages are hidden, and locked */
     REGION_NORESERVE = 1 << 7, /* it may be larger than memory and swap together */
     REGION_CHANGING = 1 << 8,  /* its entries have yet to catch up with its rights */
+    REGION_LARGE = 1 << 9,     /* it is one large page: see mm/large.h */
 };
 
 struct region {

@@ -1,6 +1,7 @@
 #include "mm/watch/audit.h"
 
 #include "kernel/lib/x86.h"
+#include "mm/large.h"
 #include "mm/space/space.h"
 
 enum { REST_PER_AUDIT = 20 };
@@ -40,6 +41,26 @@ static void audit_resident_entry(const struct region *region, const pte_t *pte)
                "an entry maps the page that its region names", frame, pte);
 }
 
+static void audit_large_page(const struct addrspace *space, vaddr_t address)
+{
+    const struct region *region = region_find(space, address);
+    pte_t entry = space->tables.directory[address / TABLE_SPAN];
+    if (!region || !(region->flags & REGION_LARGE)) {
+        expect(!(entry & PTE_LARGE), "a large entry lies in a large region", frame_at(entry), NULL);
+        return;
+    }
+    const struct frame *first = large_first_frame(region);
+    expect(region->start == address && region_pages(region) == LARGE_PAGE_FRAMES &&
+               frame_number(first) % LARGE_PAGE_FRAMES == 0,
+           "a large page is whole, and aligned", first, NULL);
+    for (const struct frame *frame = first; frame < first + LARGE_PAGE_FRAMES; frame++)
+        expect(frame->state == FRAME_LARGE, "a large page has all its frames", frame, NULL);
+    expect(!entry || (entry & PTE_LARGE && frame_at(entry) == first),
+           "a large entry maps its region's page", first, NULL);
+    expect(!entry || region->prot & (entry & PTE_WRITABLE ? PROT_WRITE : ~0),
+           "an entry allows no more than its region does", first, NULL);
+}
+
 /* Returns how many of the entries are resident. */
 static uint32_t audit_space(const struct addrspace *space)
 {
@@ -59,6 +80,9 @@ static uint32_t audit_space(const struct addrspace *space)
             expect(pte_slot(*pte) <= swap.total, "an entry names a slot of the disk", NULL, pte);
         }
     }
+    for (vaddr_t address = 0; address < USER_END; address += LARGE_PAGE_SIZE)
+        if (space->large > 0 || space->tables.directory[address / TABLE_SPAN] & PTE_LARGE)
+            audit_large_page(space, address);
     if (resident != space->tables.resident)
         panic("broken invariant: process %d has %u resident entries, but counts %u",
               space->tables.pid, resident, space->tables.resident);
@@ -126,6 +150,7 @@ static void audit_coremap(uint32_t resident_entries)
     expect(total <= pages.limit, "frames= bounds the pages in memory", NULL, NULL);
     expect_count("resident entries", resident_entries, mappings);
     expect_count("free frames", in_state[FRAME_FREE], coremap.free);
+    expect_count("frames in large pages", in_state[FRAME_LARGE], pages.large);
     expect_count("pages", total, pages.total);
     expect_count("active pages", in_state[PAGE_ACTIVE], pages.active);
     expect_count("pages in the policy's pools", pooled, in_pools);

@@ -37,7 +37,8 @@ static void forget(vaddr_t address)
 static pte_t entry_for(const struct addrspace *space, vaddr_t page)
 {
     const pte_t *pte = pagetable_find(&space->tables, page);
-    return pte ? *pte : 0;
+    pte_t upper = space->tables.directory[page / TABLE_SPAN];
+    return pte ? *pte : upper; /* that is empty, or a large page's */
 }
 
 void audit_tlb_watch(const struct addrspace *space, vaddr_t address)

@@ -74,7 +74,7 @@ void event_fault_served(struct fault *fault)
         refs_note_reference(fault);
     if (options.explain)
         explain_fault(fault);
-    if (options.exact)
+    if (options.exact && !(fault->region->flags & REGION_LARGE))
         exact_admit(fault);
     if (options.audit)
         audit_tlb_watch(fault->space, fault->address);

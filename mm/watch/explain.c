@@ -14,6 +14,8 @@ static bool is_of_interest(const struct pagetable *tables)
 
 static const char *name_of(const struct region *region)
 {
+    if (region->flags & REGION_LARGE)
+        return "large page";
     if (region->flags & REGION_STACK)
         return "stack";
     if (region->flags & REGION_HEAP)
@@ -59,6 +61,8 @@ static void add_cause_and_cure(struct text *text, const struct fault *fault)
     if (fault->kind == FAULT_ZERO_FILL)
         text_add(text, "%s; zero-filled frame %u",
                  fault->grew_stack ? "the stack grows" : "never written before", frame);
+    else if (fault->kind == FAULT_LARGE)
+        text_add(text, "one directory entry now maps the 4 MiB from frame %u", frame);
     else if (fault->kind == FAULT_COPY_ON_WRITE)
         text_add(text, "shared copy-on-write");
     else if (fault->kind == FAULT_FIRST_WRITE)
@@ -74,14 +78,18 @@ static void add_cause_and_cure(struct text *text, const struct fault *fault)
 
 void explain_fault(const struct fault *fault)
 {
-    if (fault->kind == FAULT_REVALIDATE || !is_of_interest(&fault->space->tables))
+    if (!(fault_was_minor(fault) || fault_was_major(fault)) ||
+        !is_of_interest(&fault->space->tables))
         return;
-    char story[200];
+    char story[200], thread[24] = "";
+    if (thread_id() != fault->space->tables.pid)
+        text_add(&TEXT_IN(thread), "thread %d of ", thread_id());
     add_cause_and_cure(&TEXT_IN(story), fault);
     const char *verb = fault->write ? "writes" : "reads";
-    log_line("%s fault: process %d %s 0x%08x (%s): %s", fault_was_major(fault) ? "major" : "minor",
-             fault->space->tables.pid, fault->anticipated ? "asks in advance for" : verb,
-             fault->address, name_of(fault->region), story);
+    log_line("%s fault: %sprocess %d %s 0x%08x (%s): %s",
+             fault_was_major(fault) ? "major" : "minor", thread, fault->space->tables.pid,
+             fault->anticipated ? "asks in advance for" : verb, fault->address,
+             name_of(fault->region), story);
 }
 
 /* ---- Evictions ---- */

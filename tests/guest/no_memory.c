@@ -1,11 +1,14 @@
 /* Makes each of the kernel's allocations fail in turn.  It needs the kernel of tests/probe/. */
+#include <pthread.h>
 #include <quire/refs.h>
 #include <sys/shm.h>
 
 #include "check.h"
 #include "tests/probe/probe.h"
 
-#define MOVE      (MREMAP_MAYMOVE | MREMAP_FIXED)
+#define MOVE (MREMAP_MAYMOVE | MREMAP_FIXED)
+enum { CANNOT_START = 127 }; /* the C library's status when it has no room for errno */
+
 #define TRY(call) succeeded(__LINE__, (intptr_t)(call))
 
 static bool succeeded(int line, intptr_t result)
@@ -33,7 +36,7 @@ static void fail_each_allocation_of(void (*work)(void))
         pid_t scapegoat = start_scapegoat();
         int result = outcome(SPAWN(umask(PROBE_FAIL_AFTER + failures + 1), work()));
         reached = umask(PROBE_FAIL_AFTER) == 0;
-        CHECK(result == 0 || (reached && result == -SIGKILL));
+        CHECK(result == 0 || (reached && (result == -SIGKILL || result == CANNOT_START)));
         CHECK(kill(scapegoat, SIGKILL) == 0 && outcome(scapegoat) == -SIGKILL);
     }
     CHECK(failures > 0);
@@ -94,6 +97,29 @@ static void use_files(void)
     snprintf(name, sizeof name, "d%d", (int)getpid());
     if (TRY(mkdir(name, 0755)) && TRY(chdir(name)) && TRY(symlink("../file", "link")))
         TRY(rename("link", "moved"));
+}
+
+static void *do_nothing(void *argument)
+{
+    return argument;
+}
+
+static void use_threads_and_large_pages(void)
+{
+    pthread_t thread;
+    if ((errno = pthread_create(&thread, NULL, do_nothing, NULL)))
+        TRY(-1);
+    else
+        CHECK(pthread_join(thread, NULL) == 0);
+    pid_t child = TRY(mmap(NULL, 8 * MIB, RW, PRIVATE_ANON | MAP_HUGETLB, -1, 0)) ? fork() : -1;
+    if (child == 0)
+        _exit(0);
+    CHECK(!TRY(child) || outcome(child) == 0);
+}
+
+CASE(threads_and_large_pages)
+{
+    fail_each_allocation_of(use_threads_and_large_pages);
 }
 
 CASE(processes)

@@ -18,6 +18,7 @@ KINDS = {
     "cow": "fault_copy_on_write",
     "shared-write": "fault_write_shared",
     "stack": "extend_stack",
+    "large": "large_fault",
     "segv": "report_bad_access",
     "evict": "page_deactivate",
 }
@@ -48,6 +49,8 @@ def diagnose(space: gdb.Value, address: int, write: bool) -> str:
         return "segv: no region is there"
     if not region["prot"] or (write and not region["prot"] & words.PROT_WRITE):
         return "segv: the region does not allow this access"
+    if kernel.is_large(region):
+        return "large: the large page has its frames, and lacks only its directory entry"
     if kernel.has(entry, "SWAPPED"):
         return "swap-in: the page was evicted, and its entry names a slot"
     if not kernel.has(entry, "RESIDENT"):
@@ -74,7 +77,7 @@ def fault() -> None:
     It gives who touched what, what the MMU objected to, and which case of the handler applies."""
     trap, address, record = current_fault()
     process, write = kernel.current_process(), bool(trap.error & traps.ERROR_WRITE)
-    who = "the kernel" if process is None else words.process(process)
+    who = "the kernel" if process is None else words.running(process)
     if process is not None and trap.interrupted.pc() >= kernel.base():
         who = f"the kernel, for {who},"
     fetch = trap.error & traps.ERROR_FETCH or address == trap.interrupted.pc()
@@ -134,6 +137,7 @@ def catch(kind: str = "fault", address: str = "") -> None:
       swap-in       a private page that was evicted
       cow           a write to a private page that may be shared
       shared-write  a write to a page of a shared file whose disk blocks are not assured yet
+      large         the first touch of a large page
       stack         the stack grows
       segv          an access that cannot be allowed: SIGSEGV or SIGBUS
       evict         a page is about to leave memory"""

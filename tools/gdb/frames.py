@@ -8,8 +8,8 @@ import command
 import kernel
 import words
 
-LETTERS = {"reserved": "#", "free": ".", "kernel": "K", "table": "T", "new": "n", "active": "A",
-           "leaving": "l", "inactive": "i", "prefetched": "p"}
+LETTERS = {"reserved": "#", "free": ".", "kernel": "K", "table": "T", "large": "H", "new": "n",
+           "active": "A", "leaving": "l", "inactive": "i", "prefetched": "p"}
 MAP_WIDTH = 64
 SLOT_ROWS = 20
 

@@ -134,6 +134,10 @@ def find_region(space: gdb.Value, address: int) -> Optional[gdb.Value]:
     return node.dereference() if node else None
 
 
+def is_large(region: gdb.Value) -> bool:
+    return bool(int(region["flags"]) & members("region_flag")["REGION_LARGE"])
+
+
 def object_index(region: gdb.Value, address: int) -> int:
     return int(region["first_index"]) + (address - int(region["start"])) // page_size()
 
@@ -157,7 +161,7 @@ def find_entry(space: gdb.Value, address: int) -> Optional[gdb.Value]:
     """A pointer to the table entry for ADDRESS, if its table exists."""
     high, low, _ = split(address)
     upper = int(space["tables"]["directory"][high])
-    return table_of(upper) + low if has(upper, "PRESENT") else None
+    return table_of(upper) + low if has(upper, "PRESENT") and not has(upper, "LARGE") else None
 
 
 def entry_at(space: gdb.Value, address: int) -> int:

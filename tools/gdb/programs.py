@@ -56,6 +56,10 @@ def current_pid() -> int:
     return 0 if process is None else int(process["pid"])
 
 
+def current_thread() -> int:
+    return int(kernel.variable("current_thread")["id"])
+
+
 def is_going_backwards() -> bool:
     return "Reverse" in gdb.execute("show exec-direction", to_string=True)
 
@@ -66,11 +70,12 @@ class Follower:
         self.shown = ""  # the program whose symbols gdb has
         self.loaded: Optional[str] = None
         self.stopped_in = (0, "")  # the pid and the program at the last stop
+        self.stopped_thread = 0
         self.owners: dict[int, tuple[int, str]] = {}  # by breakpoint: a pid and a program
         self.muted: list[gdb.Breakpoint] = []
         self.hits: dict[int, int] = {}  # by breakpoint
         self.departure: list[int] = []  # the registers, on leaving a breakpoint in a program
-        self.retries: dict[int, int] = {}  # by pid: where it will run an instruction again
+        self.retries: dict[int, int] = {}  # by thread: where it will run an instruction again
         self.retry_hooks: dict[int, Hook] = {}
         self.on_exec = Hook(kernel.address_of("process_leave_space"), self.follow)
         self.on_switch = Hook(kernel.address_of("context_switch"), self.follow)
@@ -121,7 +126,7 @@ class Follower:
             return
         if program != self.shown and not self.is_being_stepped():
             self.show(program)
-        retry = self.retries.get(current_pid())
+        retry = self.retries.get(current_thread())
         for point in filter(is_for_programs, gdb.breakpoints()):
             applies = self.applies(point, program, retry)
             if applies and point in self.muted:
@@ -144,15 +149,15 @@ class Follower:
         self.on_fault.enabled = False
         faulted = gdb.newest_frame().older()
         if faulted and registers(faulted) == departure:
-            self.retries[current_pid()] = at = faulted.pc()
+            self.retries[current_thread()] = at = faulted.pc()
             if at not in self.retry_hooks:
                 self.retry_hooks[at] = Hook(at, self.note_retry)
             self.retry_hooks[at].enabled = True
             self.follow()
 
     def note_retry(self) -> None:
-        if self.retries.get(current_pid()) == kernel.register("eip"):
-            del self.retries[current_pid()]
+        if self.retries.get(current_thread()) == kernel.register("eip"):
+            del self.retries[current_thread()]
             self.depart()
             self.follow()
         for at, hook in self.retry_hooks.items():
@@ -192,16 +197,16 @@ class Follower:
         self.unmute()
         if not gdb.selected_inferior().pid or not kernel.register("cr0") >> 31:
             return
-        self.retries = {pid: at for pid, at in self.retries.items()
-                        if kernel.find_process(pid) is not None}
+        alive = {int(thread["id"]) for each in kernel.processes() for thread in kernel.threads(each)}
+        self.retries = {thread: at for thread, at in self.retries.items() if thread in alive}
         process = kernel.current_process()
         if process is None or not kernel.program_of(process):
             return
         here = (int(process["pid"]), kernel.program_of(process))
         self.show(here[1])
-        if here != self.stopped_in:
-            print(f"[In {words.process(process)}{'' if self.loaded else ', with no symbols'}]")
-        self.stopped_in = here
+        if here != self.stopped_in or current_thread() != self.stopped_thread:
+            print(f"[In {words.running(process)}{'' if self.loaded else ', with no symbols'}]")
+        self.stopped_in, self.stopped_thread = here, current_thread()
 
 
 def registers(frame: gdb.Frame) -> list[int]:

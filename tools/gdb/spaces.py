@@ -1,4 +1,4 @@
-"""`vm walk`, `vm regions` and `vm ps`: memory as a process sees it."""
+"""`vm walk`, `vm regions`, `vm ps` and `vm threads`: memory as a process sees it."""
 from typing import Optional
 
 import gdb
@@ -27,6 +27,11 @@ def whereabouts(region: Optional[gdb.Value], entry: int, address: int) -> str:
         return f"swap slot {number}{copy_in_memory(kernel.swap_cache(), number)}"
     if region is None:
         return "not mapped"
+    if kernel.is_large(region):
+        first = kernel.container(region["object"], "struct large_page", "object")["first"]
+        physical = kernel.frame_number(first) * kernel.page_size() + address - int(region["start"])
+        return (f"physical address {physical:#x}, in the large page that begins at frame "
+                f"{kernel.frame_number(first)}")
     owner, index = region["object"], kernel.object_index(region, address)
     if not owner:
         return "no page yet: a touch will get one of zeros"
@@ -58,7 +63,10 @@ def walk(address: str, pid: str = "") -> None:
         print(f"  region           {words.region(region)}")
     upper, entry = int(directory[high]), 0
     print(f"  directory entry  {words.entry(upper)}")
-    if kernel.has(upper, "PRESENT"):
+    if kernel.has(upper, "LARGE"):
+        print(f"{'':19}the PS bit (large) is set, so there is no table, and the offset is "
+              f"{low * kernel.page_size() + offset:#x}")
+    elif kernel.has(upper, "PRESENT"):
         entry = int(kernel.table_of(upper)[low])
         print(f"  table entry      {words.entry(entry)}\n{'':19}{words.every_bit(entry)}")
     print(f"  -> {whereabouts(region, entry, at)}")
@@ -72,9 +80,10 @@ def regions(pid: str = "") -> None:
     for region in kernel.regions(space["regions"]):
         start, end = int(region["start"]), int(region["end"])
         entries = [entry for _, entry in kernel.entries(space, start, end)]
-        rows.append([f"{start:#010x}", f"{end:#010x}", words.rights(region),
-                     (end - start) // kernel.page_size(),
-                     sum(kernel.has(entry, "RESIDENT") for entry in entries),
+        pages = (end - start) // kernel.page_size()
+        resident = sum(kernel.has(entry, "RESIDENT") for entry in entries)
+        rows.append([f"{start:#010x}", f"{end:#010x}", words.rights(region), pages,
+                     pages if kernel.is_large(region) else resident,
                      sum(kernel.has(entry, "SWAPPED") for entry in entries),
                      words.contents(region)])
     print(words.process(process))
@@ -98,9 +107,39 @@ def ps() -> None:
     rows = []
     for process in kernel.processes():
         space, usage = process["space"], process["usage"]
-        sizes = [space["size"], space["tables"]["resident"]] if space else [0, 0]
+        sizes = [space["size"], space["tables"]["resident"] + space["large"]] if space else [0, 0]
         star = "* " if process == kernel.variable("current_thread")["process"] else ""
         parent = process["parent"]["pid"] if process["parent"] else 0
         rows.append([f"{star}{process['pid']}", parent, state(process), *sizes,
                      usage["faults_minor"], usage["faults_major"], kernel.text(process["name"])])
     words.print_table("PID> PARENT> STATE PAGES> RESIDENT> MINOR> MAJOR> NAME", rows)
+
+
+def activity(saved: gdb.Value) -> str:
+    """Why the thread that left these registers entered the kernel."""
+    vector = int(saved["vector"])
+    if vector == kernel.constant("VECTOR_SYSCALL"):
+        return "a system call"
+    return "a page fault" if vector == kernel.constant("VECTOR_PAGE_FAULT") else "an interrupt"
+
+
+@command.command("[PID]")
+def threads(pid: str = "") -> None:
+    """List a process's threads, and say where each has got to in its program.
+    A star marks the one that is running, which `backtrace` and `print` are about."""
+    process, rows = command.process(pid), []
+    layout = kernel.type_named("struct trap_frame")
+    for thread in kernel.threads(process):
+        saved = gdb.Value(int(thread["stack_top"]) - layout.sizeof).cast(layout.pointer())
+        is_running = thread == kernel.variable("current_thread")
+        why, eip, esp = activity(saved), int(saved["eip"]), int(saved["esp"])
+        if is_running and kernel.register("eip") < kernel.base():
+            why, eip, esp = "its program", kernel.register("eip"), kernel.register("esp")
+        # gdb has the symbols of the running program only.
+        block = gdb.block_for_pc(eip) if process == kernel.current_process() else None
+        while block and not block.function:
+            block = block.superblock
+        rows.append([f"{'* ' if is_running else ''}{thread['id']}", words.plain(thread["state"]),
+                     why, f"{esp:#010x}", f"{eip:#010x} {block.function if block else ''}"])
+    print(words.process(process))
+    words.print_table("THREAD> STATE IN STACK AT", rows)

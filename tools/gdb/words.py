@@ -44,6 +44,12 @@ def process(pointer: gdb.Value) -> str:
     return f"process {pointer['pid']} ({kernel.text(pointer['name'])})"
 
 
+def running(pointer: gdb.Value) -> str:
+    """The running process, with the thread unless that is its first."""
+    thread = kernel.variable("current_thread")["id"]
+    return process(pointer) if thread == pointer["pid"] else f"thread {thread} of {process(pointer)}"
+
+
 def object_page(owner: gdb.Value, index: int, offset: int = 0) -> str:
     if owner == kernel.swap_cache():
         return f"swap slot {index}"
@@ -58,7 +64,8 @@ def rights(region: gdb.Value) -> str:
 
 def contents(region: gdb.Value) -> str:
     owner = region["object"]
-    source = object_page(owner, int(region["first_index"])) if owner else "anonymous"
+    is_anonymous = not owner or kernel.is_large(region)
+    source = "anonymous" if is_anonymous else object_page(owner, int(region["first_index"]))
     return ", ".join([source, *bits(int(region["flags"]), "region_flag")])
 
 
@@ -95,4 +102,4 @@ def frame(value: gdb.Value) -> str:
     if state == "table":
         table = value["table"]
         return f"page table of process {table['owner']['pid']}, from {int(table['base']):#010x}"
-    return state
+    return "part of a large page" if state == "large" else state

@@ -1,6 +1,9 @@
 /* Asking for memory costs nothing.  A page gets a frame when it is first touched. */
+#include <fcntl.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "user/lib/cli.h"
 #include "user/lib/meter.h"
@@ -17,6 +20,18 @@ static void report(const char *step)
     procfs_must_read(&status, "/proc/self/status");
     printf("%-16s %7s pages mapped %5s resident\n", step, procfs_word(&status, "size"),
            procfs_word(&status, "resident"));
+    fflush(stdout);
+}
+
+/* The file has 64 bits for each page.  Those of a resident page end in its frame's number. */
+static void translate(uintptr_t address)
+{
+    uint64_t entry;
+    int fd = open("/proc/self/pagemap", O_RDONLY);
+    if (fd < 0 || pread(fd, &entry, sizeof entry, address / PAGE_BYTES * sizeof entry) < 0)
+        cli_die("/proc/self/pagemap");
+    unsigned long physical = (unsigned long)entry * PAGE_BYTES + address % PAGE_BYTES;
+    printf("pagemap: %#lx is at physical address %#lx\n", (unsigned long)address, physical);
     fflush(stdout);
 }
 
@@ -42,6 +57,7 @@ int main(int argc, char **argv)
         if (memory[at] != 1 || memory[at + PAGE_BYTES - 1] != 0)
             cli_fail("the page at %p is wrong", (void *)&memory[at]);
     report("after 8 loads");
+    translate((uintptr_t)&memory[0x123]);
     puts("lazy: ok");
     return cli_finish(0);
 }
