@@ -2,8 +2,7 @@
 // STOPS has the lines of output at which the machine pauses, and what to look for then.
 const BELADY = "1 2 3 4 1 2 5 1 2 3 4 5";
 const TEXTBOOK = {pageout: "off", prefetch: "off"};
-const CROWD = {mem: "4M", swap: "8M", frames: 512, policy: "fifo", iops: 1000, slow: 5,
-               run: "crowd 1 3 8"};
+const CROWDED = {mem: "4M", swap: "8M", frames: 512, policy: "fifo", iops: 1000, slow: 5};
 
 export const EXPERIMENTS = [{
   title: "Demand paging",
@@ -58,7 +57,7 @@ export const EXPERIMENTS = [{
         "page. By columns, it takes a fault for each cell.",
 }, {
   title: "Thrashing",
-  settings: {...CROWD, loadctl: "off"},
+  settings: {...CROWDED, loadctl: "off", run: "crowd 1 3 8"},
   look: "One process runs, then three, then eight. Eight do not fit: they take each other's " +
         "frames, the disk never rests, and the CPU's useful work collapses.",
   stops: {
@@ -67,13 +66,9 @@ export const EXPERIMENTS = [{
   },
 }, {
   title: "Load control",
-  settings: CROWD,
-  look: "The same crowd, but the kernel suspends some of the eight and swaps them out. The rest " +
-        "keep their pages, so the CPU does useful work again.",
-  stops: {
-    "8 ": "The processes that are struck out are suspended: choose one, and see that its pages " +
-          "are on the swap disk. They take turns, and those that run have all that they need.",
-  },
+  settings: {...CROWDED, run: "thrash -s 512K -n 8 -p random -r 30"},
+  look: "Eight processes again, but the kernel suspends some (struck out) and swaps them out, so " +
+        "that the rest fit. Under More, set loadctl to off: the same work takes far longer.",
 }];
 
 export function parametersOf({settings, stops = {}}) {
