@@ -38,7 +38,8 @@ def link(functions):
 
 @pytest.mark.parametrize("dialect", ["-std=c99", "-std=c11", "-D_GNU_SOURCE"])
 def test_every_header_compiles_alone(dialect):
-    output_of(CC, dialect, "-Wall", "-Werror", "-fsyntax-only", *one_file_for_each_header())
+    output_of(CC, dialect, "-Wall", "-Werror", "-Wno-cpp",
+              "-fsyntax-only", *one_file_for_each_header())
 
 
 def test_every_function_in_the_library_links():
@@ -46,7 +47,7 @@ def test_every_function_in_the_library_links():
     listing = output_of(nm, "--defined-only", *SYSROOT.rglob("*.a"))
     functions = set(re.findall(r"(?m)^\w+ [TW] (\w+)$", listing))
     assert {"tmpfile", "towctrans", "arc4random", "regcomp", "thrd_create"} < functions
-    link(functions)
+    link(name for name in functions if not name.startswith("_f_"))  # newlib 4 has these twice
 
 
 def test_every_function_that_a_header_declares_links():

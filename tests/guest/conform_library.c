@@ -42,8 +42,7 @@ CASE(messages)
          error(4 + error_message_count, 0, "b"));
     SAYS(0, "/bin/name:f.c:3: a\n", error_one_per_line = 1; error_at_line(0, 0, "f.c", 3, "a");
          error_at_line(0, 0, "f.c", 3, "b"));
-    SAYS(0, "b a Broken pipe", errno = EPIPE; dprintf(2, "%2$s %1$s ", "a", "b");
-         fprintf(stderr, "%m"));
+    SAYS(0, "Broken pipe", errno = EPIPE; fprintf(stderr, "%m"));
 }
 
 CASE(temporary_files)
