@@ -43,8 +43,8 @@ static struct frame *alloc_private_page(const struct fault *fault)
 
 /* ---- The cases ---- */
 
-/* Would a stack that began at PAGE be too near to what lies below?  Another stack may
- * be touched, and so may pages that allow no access, which are a guard in themselves. */
+/* Would a stack that began at PAGE be too near to what lies below?  It may lie next
+ * to another stack, or to pages that allow no access, which are a guard in themselves. */
 static bool lacks_guard(const struct addrspace *space, vaddr_t page)
 {
     const struct region *nearest = NULL;
@@ -103,7 +103,7 @@ static int fault_fetch(struct fault *fault, enum fault_kind kind)
 {
     struct fetch *fetch = &fault->fetch;
     struct region_source around = region_source(fault->space, fault->region, 0, USER_END);
-    pte_t before = *fault->pte & ~PTE_USED;
+    pte_t before = *fault->pte & ~PTE_USED; /* that bit may change, and says nothing of the page */
     region_key_at(fault->space, fault->region, fault->address, &fetch->key);
     fetch->streams = fault->region->advice == MADV_RANDOM ? NULL : &fault->space->streams;
     fetch->source = &around.source;
@@ -111,8 +111,10 @@ static int fault_fetch(struct fault *fault, enum fault_kind kind)
 
     int error = object_fetch(fetch);
     fetch->source = NULL;
-    if (error)
+    if (error == -EIO)
         return fail(fault, error, "the disk could not read the page");
+    if (error)
+        return error; /* mostly -EAGAIN: it had to make room first */
     bool entry_is_same = (*fault->pte & ~PTE_USED) == before;
     bool page_exists = fetch->key.index < fetch->key.object->pages;
     error = entry_is_same && page_exists ? map_frame(fault, fetch->frame, kind) : -EAGAIN;
@@ -234,6 +236,7 @@ static int fault_resolve(struct fault *fault)
 {
     for (;;) {
         int error = fault_step(fault);
+        /* A step may have brought the page in read-only, and a write must then go round again. */
         if (!error && (!fault->write || *fault->pte & PTE_WRITABLE))
             return 0;
         if (error && error != -EAGAIN)

@@ -1,7 +1,8 @@
 /* The page-fault handler.
  *
- * The MMU faults when an entry does not allow an access.  The region says
- * whether the access is legal, and the entry says where the page is:
+ * The MMU faults when an entry does not allow an access, and handle_page_fault()
+ * in kernel/trap.c calls fault_handle().  The region says whether the access is
+ * legal, and the entry says where the page is:
  *
  *   no region      grow the stack, or else a segmentation fault
  *   forbidden      a protection fault
@@ -14,7 +15,9 @@
  *
  * Each case takes one step.  A step that has only prepared the way, or that has
  * slept and so cannot trust what it saw, gives -EAGAIN, and the handler looks
- * again.  A write may take two steps, the first to bring the page in. */
+ * again.  A write may take two steps, the first to bring the page in.
+ *
+ * NOT_INLINED and FAST_PATH, in fault.c, change only the speed: see kernel/lib/base.h. */
 #pragma once
 
 #include "mm/pager/object.h"
@@ -48,7 +51,8 @@ struct fault {
 /* Makes the access possible.  The caller holds the space's lock.  May sleep.  Fails with
  *
  *   -EFAULT  nothing is mapped there        -EIO     the page cannot be had (SIGBUS)
- *   -EACCES  the region forbids it          -ENOMEM  memory and swap are full */
+ *   -EACCES  the region forbids it          -ENOMEM  memory and swap are full, or the
+ *                                                    process was killed while it waited */
 int fault_handle(struct fault *fault);
 
 static inline bool fault_was_major(const struct fault *fault)

@@ -23,12 +23,12 @@ int mapping_set_break(struct addrspace *space, vaddr_t end);
 /* Changes what lies before the first hole. */
 int mapping_protect(struct addrspace *space, vaddr_t start, vaddr_t end, int prot);
 
-/* The rest pass over holes, though the first then gives -ENOMEM. */
+/* The rest pass over holes, though mapping_advise() then gives -ENOMEM. */
 int mapping_advise(struct addrspace *space, vaddr_t start, vaddr_t end, int advice);
 int mapping_lock(struct addrspace *space, vaddr_t start, vaddr_t end, bool lock);
 
 /* Both take, ahead of time, every fault that the range could cause, and give that fault's error.
- * The first passes over pages that no fault could bring, such as those past the end of a file. */
+ * Unless strict, they pass over pages that no fault could bring, as past a file's end. */
 int mapping_populate(struct addrspace *space, vaddr_t start, vaddr_t end);
 int mapping_populate_strictly(struct addrspace *space, vaddr_t start, vaddr_t end);
 

@@ -32,8 +32,8 @@ struct pool;
 struct view;
 
 /* A number that the user may set, as NAME=VALUE.  Time is counted in
- * references by the simulator and by `refs`, and otherwise in milliseconds of
- * CPU time, so there is a default for each. */
+ * references by the simulator and by the program `refs`, and otherwise in
+ * milliseconds of CPU time, so there is a default for each. */
 struct policy_param {
     const char *name;
     const char *help;

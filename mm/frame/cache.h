@@ -26,13 +26,14 @@ struct page_home {
     sector_t pieces[PIECES_MAX]; /* 0 for a hole, which reads as zeros */
 };
 
-/* All that mm/ knows about files. */
+/* What differs between the kinds of object: each must say where its pages are on disk.
+ * The moving of them is the same for all, and is in pager/.  mm/ knows no more of files. */
 struct pager {
     /* Fills in HOME, which comes zeroed.  With ALLOCATE, first finds disk space
      * for the holes, and renews the file's times.  May sleep, but must not wait for a frame. */
     int (*locate)(struct object *object, uint32_t index, bool allocate, struct page_home *home);
     /* Shared anonymous memory only: where the number of a page's slot is kept.
-     * That is NULL until the second has made a table for it, which may sleep. */
+     * That is NULL until add_slot_table() has made a table for it, which may sleep. */
     slot_t *(*slot_of)(struct object *object, uint32_t index);
     int (*add_slot_table)(struct object *object, uint32_t index);
     /* The last reference is gone.  May sleep. */
@@ -48,7 +49,7 @@ struct object {
     uint32_t cached;                 /* how many of its pages are in frames... */
     uint32_t cached_end;             /* ...all of them below this index */
     uint32_t dirty_first, dirty_end; /* a file's pages outside these are all on its disk */
-    uint32_t first_page_id;          /* see struct frame */
+    uint32_t first_page_id;          /* that of its page 0: see coremap.h */
     bool write_failed;               /* not yet reported by fsync() or msync() */
     const char *label;               /* for messages and /proc */
 };
@@ -57,7 +58,7 @@ struct object {
 struct page_key {
     struct object *object;
     uint32_t index;
-    uint32_t page_id; /* see struct frame */
+    uint32_t page_id; /* see coremap.h */
 };
 
 static inline struct page_key page_key(struct object *object, uint32_t index)

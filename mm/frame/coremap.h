@@ -2,7 +2,20 @@
  *
  * A frame is free, or the kernel's, or holds a page of a program or a file.
  * This module only hands out free frames and takes them back.  The life of a
- * frame that holds a page is in page.h.  Nothing here sleeps. */
+ * frame that holds a page is in page.h.  Nothing here sleeps.
+ *
+ * On a first reading of struct frame, four fields will do: state, dirty,
+ * mappings and object.  The headers that follow explain the rest.
+ *
+ * Three things can keep a page in its frame:
+ *
+ *   busy     the disk is reading or writing it
+ *   pinned   kernel code is using it, and may sleep for a moment meanwhile
+ *   locked   it is to stay until further notice, as after mlock()
+ *
+ * A frame's number says where a page is, and a page id says which page it is.
+ * The id is the same when the page comes back after an eviction, which is how a
+ * policy can recognise it.  Neighbouring pages have consecutive ids. */
 #pragma once
 
 #include "kernel/lib/list.h"
@@ -47,7 +60,7 @@ struct frame {
             uint32_t index;        /* which page of the object */
             struct frame *next_in_bucket;
             uint32_t locks;    /* lasting reasons to stay, such as mlock() */
-            uint32_t page_id;  /* the same whenever it returns; one more for the next page */
+            uint32_t page_id;  /* see above */
             struct pool *pool; /* active: the one that it is in, or NULL: see replace.h */
             union {
                 int pool_index; /* active: the policy's number for this frame */
@@ -94,8 +107,8 @@ void coremap_init(const struct ram_range *ranges, int count);
 /* For the rest of boot: contiguous, zeroed memory that is never given back. */
 void *coremap_reserve(size_t size);
 
-/* The first of COUNT consecutive frames that all pass TEST, or NULL.  ALIGNMENT divides its number.
- */
+/* The first of COUNT consecutive frames that all pass TEST, or NULL.
+ * Its number is a multiple of ALIGNMENT. */
 struct frame *coremap_find_run(uint32_t count, uint32_t alignment, bool (*test)(struct frame *));
 bool frame_is_free(struct frame *frame);
 

@@ -17,7 +17,8 @@
  *   replace.h   shows the frames to the replacement policy, and asks it for victims
  *
  * Nothing in this layer sleeps or does I/O.  Each function leaves all these
- * records in agreement, so a caller never sees one half changed. */
+ * records in agreement, so a caller never sees one half changed.  Only the policy
+ * hears late, though always before it is next asked for a victim. */
 #pragma once
 
 #include "mm/frame/cache.h"

@@ -20,6 +20,9 @@
  * pinned or locked frame is neither evicted nor freed.  Whoever clears the last
  * such obstacle calls page_settle(), which frees a page that nobody can reach.
  *
+ * The boot option frames=N bounds how many frames hold pages; by default all
+ * that the kernel leaves may.  For pageout=, see pager/pageout.h.
+ *
  * Nothing here sleeps. */
 #pragma once
 
@@ -37,7 +40,7 @@ struct page_counts {
 
 extern struct page_counts pages;
 
-/* Sizes the pool, once the rest of the kernel has reserved its memory. */
+/* Settles how many frames may hold pages, once the rest of the kernel has reserved its memory. */
 void page_init(void);
 
 /* How many pages could be given a frame right now. */
@@ -75,5 +78,6 @@ void page_unpin(struct frame *frame);
 /* Empties PTE, whatever kind it is, and frees what only it referred to. */
 void page_clear_entry(pte_t *pte);
 
-/* May the one process that maps FRAME write to it, without a copy? */
+/* The question of copy-on-write: may a store go to FRAME itself?  Only if nobody else could
+ * see it: no file owns the page, no other entry maps the frame, and none names its slot. */
 bool page_is_exclusive(const struct frame *frame);

@@ -17,8 +17,13 @@
  *
  * An empty entry says "ask the region": the page is zeros, or in an object.
  * A resident entry normally has P set.  It does not under PROT_NONE, or when
- * the page is hidden so that references trap.  There is no no-execute bit, so
- * whatever can be read can be run. */
+ * the page is "hidden".  An MMU does not report each reference, so an experiment
+ * that needs them all, such as true LRU, clears P to make each one fault.
+ *
+ * USED is the kernel's own copy of A, for measuring working sets.  It outlasts
+ * the page's eviction, and mm/load/workset.c counts and clears it now and then.
+ *
+ * There is no no-execute bit, so whatever can be read can be run. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -36,7 +41,7 @@ enum pte_bit {
     PTE_SWAPPED = 1 << 8,  /* means nothing to the MMU, since P is clear */
     PTE_RESIDENT = 1 << 9, /* the last three are left to the kernel */
     PTE_LOCKED = 1 << 10,  /* by mlock() */
-    PTE_USED = 1 << 11,    /* counted in the working set of the current window */
+    PTE_USED = 1 << 11,    /* see above */
 };
 
 enum { PTES_PER_TABLE = 1024, TABLE_SPAN = PTES_PER_TABLE * PAGE_SIZE };

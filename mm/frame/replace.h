@@ -12,7 +12,7 @@
  *     mapped by none       ->  pools.unmapped, if there is one
  *     any other            ->  pools.common
  *
- * Nothing here sleeps, unless it is given an allocator that does. */
+ * Nothing here sleeps. */
 #pragma once
 
 #include "mm/frame/coremap.h"
@@ -37,7 +37,8 @@ extern struct pools pools;
 
 void replace_init(uint32_t size);
 
-/* An empty pool, in one piece of zeroed memory from ALLOCATE; NULL if there is none. */
+/* An empty pool, in one piece of zeroed memory from ALLOCATE, which is the caller's
+ * to choose and may sleep; NULL if it gives none. */
 struct pool *replace_make_pool(int size, void *(*allocate)(size_t size));
 
 /* A page has become active, or is about to stop being so. */
@@ -54,8 +55,10 @@ void replace_advance(uint32_t ms);
 void replace_catch_up(void);
 
 /* While swap is full, a search sets aside each page that it finds in need of a
- * slot.  The second lets COUNT of them back, those first that have waited longest. */
+ * slot. */
 void replace_await_slot(struct frame *frame);
+
+/* Lets COUNT of those back into their pools, those first that have waited longest. */
 void replace_offer_slots(uint32_t count);
 
 /* The frame at INDEX in POOL, or NULL. */

@@ -13,13 +13,15 @@
  * Mapping a page thus never allocates, and nothing here sleeps or fails.
  *
  * Every change to a resident entry goes through this module, which keeps the
- * entry's A and D bits from being lost, and tells the TLB. */
+ * entry's A and D bits from being lost, and tells the TLB.  Only setting those
+ * two bits needs no such care, and the fault handler does that itself. */
 #pragma once
 
 #include "kernel/cpu.h"
 #include "mm/frame/coremap.h"
 
-/* One two-level table, and what is counted from its entries. */
+/* One two-level table: space/pagetable.h walks and grows it.  It is defined this low down
+ * because mapping a frame changes its counts.  A first reading needs only the directory. */
 struct pagetable {
     pte_t *directory;
     uint32_t resident, resident_peak; /* entries that name a frame */

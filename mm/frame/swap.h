@@ -1,10 +1,17 @@
 /* The swap disk: slots of one page each, with a reference count for each slot.
  *
- * A slot is referred to by every swapped entry that names it, by the frame
- * that caches it, or by the shared object whose page it holds.  A private page
- * keeps its slot when it comes back, so that it need not be written again
+ * A private page's slot has one reference for each swapped entry that names it,
+ * and one more while a frame holds the page.  For a page of a parent and a child:
+ *
+ *   evicted, and being written    3    two entries, and the frame
+ *   the frame is reused           2
+ *   the child faults on it        2    the parent's entry, and a new frame
+ *   the parent does too           1    that frame, which both now map
+ *
+ * So the page keeps its slot when it comes back, and need not be written again
  * while it stays clean.  A dirty page always moves to a fresh slot, and so
- * pages that leave together lie together.
+ * pages that leave together lie together.  A slot of shared memory has just one
+ * reference, which is its object's.
  *
  * Nothing here sleeps. */
 #pragma once
@@ -60,7 +67,8 @@ void page_move_to_fresh_slot(struct frame *frame);
 void page_cache(struct frame *frame, struct page_key key);
 void page_uncache(struct frame *frame);
 
-/* A page that is in memory anyway can do without its slot.  The first takes it
- * from FRAME.  The second, if swap is full, does so for all, and says if that helped. */
+/* A page that is in memory anyway can do without its slot: this takes it away. */
 void swap_recover_slot(struct frame *frame);
+
+/* If swap is full, does that for every frame, and says whether it helped. */
 bool swap_recover_slots(void);

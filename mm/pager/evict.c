@@ -145,7 +145,7 @@ void evict_frames(struct frame **frames, int count)
     batch_write(&batch);
 }
 
-void evict_clean_only(struct frame *frame)
+void evict_write_but_keep(struct frame *frame)
 {
     if (frame_is_busy(frame) || swap_spare() == 0 || !frame_dirty(frame, false))
         return;

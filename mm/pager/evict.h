@@ -5,6 +5,12 @@
  *   3. Follow the reverse map, and make each entry swapped or empty.
  *   4. Write the dirty ones.  A clean page is never written.
  *
+ * Step 3 leaves in each entry what the next fault will need:
+ *
+ *   a private page that has a slot       the slot's number
+ *   a private page never written to      nothing, since it can be zero-filled again
+ *   a page of a file or shared memory    nothing, since the region names the object
+ *
  * Steps 1 to 3 do not sleep, so nothing can change between them.  Step 4 may,
  * and only queues the writes: a victim stays PAGE_LEAVING until its own is done. */
 #pragma once
@@ -23,4 +29,4 @@ int evict_by_policy(struct pool *pool, int count);
 void evict_frames(struct frame **frames, int count);
 
 /* Writes FRAME if it is dirty, but leaves it where it is. */
-void evict_clean_only(struct frame *frame);
+void evict_write_but_keep(struct frame *frame);

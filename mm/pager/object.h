@@ -30,8 +30,17 @@ struct fetch {
     bool waited_for_read;
 };
 
-/* Brings a page into a frame, and pins it.  Gives -EAGAIN if it first had to
- * wait for a frame or the page was truncated away, and -EIO or -ENOMEM. */
+/* Brings a page into a frame.  This is the heart of a swap-in:
+ *
+ *   1. cache_find(): it may be in a frame already, and then nothing is read.
+ *   2. If not, page_alloc() gives a frame.  If none is ready, this thread evicts
+ *      in pageout_await_frame(), and then gives -EAGAIN, since it has slept.
+ *   3. The frame enters the cache, so that others who want the page wait for
+ *      the same read.  It is made active, and pinned.
+ *   4. pageio_read() queues the read, and pageio_await() sleeps until it is done.
+ *
+ * The caller unpins the frame.  Also gives -EAGAIN if the page was truncated
+ * away meanwhile, -EIO if the read failed, and -ENOMEM if nothing can be evicted. */
 int object_fetch(struct fetch *fetch);
 
 /* Sets disk space aside for FRAME, which is pinned and about to be written to,

@@ -13,7 +13,8 @@
  * Faults share the lock, so many can wait for the disk at once.  Whatever changes
  * regions or frees tables, such as munmap(), takes it alone, and so does fork().
  * A fault's region and table therefore stay while it sleeps.  Its entry may not:
- * eviction can empty that, and another fault can fill it.  So it looks again. */
+ * eviction can empty that, and another fault can fill it.  So it looks again.
+ * A fault may itself make a stack longer, since that takes nothing from another. */
 #pragma once
 
 #include "kernel/abi/mman.h"
@@ -38,7 +39,7 @@ struct addrspace {
     vaddr_t heap_start, heap_end;
     bool lock_future;       /* new regions are locked */
     int users;              /* processes: more than one only during vfork() */
-    uint32_t first_page_id; /* of its private pages: see struct frame */
+    uint32_t first_page_id; /* of its private pages: see coremap.h */
     struct list link;
     struct streams streams; /* its recent faults, for prefetching */
     struct {

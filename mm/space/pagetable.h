@@ -1,4 +1,5 @@
 /* Two-level page tables: a directory, and a table for each 4 MiB that is in use.
+ * The structure is in frame/rmap.h, and the format of an entry in frame/pte.h.
  *
  * Only a thread that has the address space alone frees a table.  So a pointer to
  * an entry stays good while a fault sleeps, although what it says may change. */

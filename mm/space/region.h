@@ -68,7 +68,7 @@ void range_merge(struct addrspace *space, vaddr_t start, vaddr_t end);
 bool region_may_lock(const struct addrspace *space, uint32_t count);
 bool region_may_add(const struct addrspace *space, const struct region *region, uint32_t count);
 
-/* The same as errors: the first is about locking alone, and the second about every limit. */
+/* The same two questions, answered by 0 or an error. */
 int region_check_lock(const struct addrspace *space, const struct region *region, uint32_t count);
 int region_check_growth(const struct addrspace *space, const struct region *region, uint32_t count);
 

@@ -127,7 +127,7 @@ static void finish_scheduled_writes(struct exercise *self)
         if (self->scheduled[index] && is_dirty(self, index)) {
             struct frame *frame = frame_at(*entry_in(self, index));
             self->report.writebacks++;
-            evict_clean_only(frame);
+            evict_write_but_keep(frame);
             pageio_await(frame);
         }
         self->scheduled[index] = false;

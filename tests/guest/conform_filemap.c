@@ -235,3 +235,27 @@ CASE(msync_errors)
     FAILS(msync(pages, 2 * PAGE, MS_SYNC), ENOMEM);
     FAILS(msync(pages, PAGE, MS_INVALIDATE), EBUSY);
 }
+
+/* Is the file's time renewed, if it is first put back to long ago and the statements are run? */
+#define RENEWS_TIME(path, ...)                                                                     \
+    ({                                                                                             \
+        struct stat after;                                                                         \
+        CHECK(utimes(path, (struct timeval[]){{1000, 0}, {1000, 0}}) == 0);                        \
+        __VA_ARGS__;                                                                               \
+        CHECK(stat(path, &after) == 0);                                                            \
+        after.st_mtime > 1000;                                                                     \
+    })
+
+CASE(stores_renew_the_files_time)
+{
+    int fd = create_file("stamp", 1, 0);
+    char *first = map(1, RW, MAP_SHARED, fd), *second = map(1, RW, MAP_SHARED, fd);
+    char *copy = map(1, RW, MAP_PRIVATE, fd);
+    CHECK(!RENEWS_TIME("stamp", peek(first); poke(copy, 1); msync(first, PAGE, MS_SYNC)));
+    CHECK(RENEWS_TIME("stamp", poke(first, 1)));
+    CHECK(RENEWS_TIME("stamp", poke(second, 2)));
+    CHECK(RENEWS_TIME("stamp", IN_CHILD(poke(first, 3))));
+    CHECK(msync(first, PAGE, MS_SYNC) == 0);
+    CHECK(RENEWS_TIME("stamp", poke(first, 4); msync(first, PAGE, MS_SYNC)));
+    CHECK(unlink("stamp") == 0);
+}
