@@ -37,9 +37,11 @@ function readPage(kernel, coremap, frame) {
 }
 
 function readFrame(kernel, coremap, frame) {
-  const {frameFree, frameTable, firstPageState} = kernel.values;
+  const {frameFree, frameTable, frameLarge, firstPageState} = kernel.values;
   if (frame.state >= firstPageState)
     return readPage(kernel, coremap, frame);
+  if (frame.state === frameLarge) // no reverse map knows it: snapshot.js finds who has it
+    return {kind: "dirty", mappings: [], isLarge: true};
   if (frame.state === frameTable) {
     const pid = kernel.struct("pagetable", frame.tableOwner).pid;
     return {kind: "table", mappings: [], pid, base: frame.tableBase};

@@ -28,11 +28,24 @@ export class Snapshot {
   constructor(kernel) {
     this.kernel = kernel;
     this.frames = readFrames(kernel, FRAMES_MAX);
-    this.frameLimit = kernel.struct("page_counts", kernel.values.pageCounts).limit;
+    const {limit, large} = kernel.struct("page_counts", kernel.values.pageCounts);
+    this.frameLimit = limit + large;
     const cache = new Cache(this.frames);
     this.processes = [...kernel.processes()].map(({pid, name, space}) =>
       ({pid, name: kernel.text(name), ...readSpace(kernel, space, cache)}));
+    this.#mapLargePages();
     this.#readSwap(cache);
+  }
+
+  #mapLargePages() {
+    for (const {pid, regions} of this.processes) {
+      const large = regions.filter(region => region.firstFrame !== null);
+      for (const {address, entry, frame: number} of large.flatMap(region => region.pages)) {
+        const frame = this.frames[number];
+        if (frame?.isLarge && frame.mappings.push({pid, address, entry}) > 1)
+          frame.kind = "shared";
+      }
+    }
   }
 
   #readSwap(cache) {

@@ -5,7 +5,7 @@ import {PAGE_SIZE} from "./kernel.js";
 export const PRESENT = 1, WRITABLE = 2, ACCESSED = 32, DIRTY = 64, LARGE = 128;
 export const ENTRIES = 1024; // in a directory or a table
 
-const PROT_WRITE = 2, PROT_EXEC = 4;
+const PROT_NONE = 0, PROT_WRITE = 2, PROT_EXEC = 4;
 const REGIONS_MAX = 200, TREE_DEPTH_MAX = 32;
 const WHOLE_MAX = 32768, STRETCH = 64; // of a longer region, only the stretches in use are read
 
@@ -18,21 +18,32 @@ function* regionsUnder(kernel, address, depth = 0) {
   yield* regionsUnder(kernel, region.higher, depth + 1);
 }
 
+/** A large page has its frames from the start, and gets its entry when it is first touched. */
+function firstFrameOf(kernel, object) {
+  const {first} = kernel.container("large_page", "object", object);
+  return kernel.indexOf("frame", kernel.struct("coremap", kernel.values.coremap).frames, first);
+}
+
 function describe(kernel, region) {
-  const {regionShared, regionStack, regionHeap} = kernel.values;
+  const {regionShared, regionStack, regionHeap, regionLarge} = kernel.values;
   const {start, end, prot, flags, firstIndex} = region;
   const object = region.object && kernel.struct("object", region.object);
   const isSharedMemory = object && kernel.struct("pager", object.pager).slotOf;
-  const file = object && !isSharedMemory ? kernel.text(object.label) : null;
+  const isLarge = Boolean(flags & regionLarge);
+  const file = object && !isSharedMemory && !isLarge ? kernel.text(object.label) : null;
   const name = flags & regionStack ? "stack"
     : flags & regionHeap ? "heap"
+    : prot === PROT_NONE ? "no access"
+    : isLarge ? "a 4 MiB page"
     : isSharedMemory ? "shared memory"
     : !object ? "anonymous memory"
     : prot & PROT_EXEC ? `code of ${file}`
     : flags & regionShared ? `${file}, mapped shared` : `data of ${file}`;
   return {
-    start, end, name, file, object: region.object, firstIndex,
+    start, end, name, file, object: region.object, firstIndex, isSharedMemory,
+    firstFrame: isLarge ? firstFrameOf(kernel, region.object) : null,
     isShared: Boolean(flags & regionShared), isWritable: Boolean(prot & PROT_WRITE),
+    isForbidden: prot === PROT_NONE,
   };
 }
 
@@ -59,7 +70,7 @@ function readPage(kernel, directory, region, address, cache) {
   const {entry} = walk(kernel, directory, address), number = entry >>> 12;
   const index = region.firstIndex + (address - region.start) / PAGE_SIZE;
   const page = {address, region, index, entry, kind: "untouched", frame: null, slot: 0};
-  if (region.object && region.file === null)
+  if (region.isSharedMemory)
     page.slot = sharedSlot(kernel, region.object, index);
 
   if (entry & (entryResident | PRESENT)) {
@@ -69,6 +80,9 @@ function readPage(kernel, directory, region, address, cache) {
     page.kind = "swapped";
     page.slot = number;
     page.frame = cache.find(kernel.struct("swap", swap).object, number);
+  } else if (region.firstFrame !== null) {
+    page.kind = "resident";
+    page.frame = region.firstFrame + (address - region.start) / PAGE_SIZE;
   } else if (region.object) {
     page.frame = cache.find(region.object, index);
     page.kind = page.slot && page.frame === null ? "swapped"

@@ -13,12 +13,16 @@ export class Grid {
     this.#canvas = canvas;
     const choose = square => {
       this.#cursor = square ?? this.#cursor;
+      this.#scrollTo(square);
       onPoint(square, true);
     };
     canvas.onpointermove = event => onPoint(this.#squareAt(event), false);
     canvas.onpointerleave = () => onPoint(null, false);
     canvas.onclick = event => choose(this.#squareAt(event));
-    canvas.onfocus = () => canvas.matches(":focus-visible") && choose(this.#afterKey("Enter"));
+    canvas.onfocus = () => {
+      if (canvas.matches(":focus-visible"))
+        choose(this.#afterKey("Enter") ?? null);
+    };
     canvas.onkeydown = event => {
       const square = event.key === "Escape" ? null : this.#afterKey(event.key);
       if (square !== undefined) {
@@ -93,6 +97,12 @@ export class Grid {
       return null;
     const place = Math.floor((offsetY - section.top) / this.#pitch) * this.#columns + column;
     return place < section.count ? section.first + place : null;
+  }
+
+  #scrollTo(square) {
+    const box = this.#canvas.parentElement;
+    if (square !== null && !this.locate(square))
+      box.scrollTop = this.#cornerOf(square).y - box.clientHeight / 2;
   }
 
   /** Where a key takes the cursor.  Up and Down stop at the first square of each section. */

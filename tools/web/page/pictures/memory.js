@@ -75,8 +75,8 @@ export class FramesPicture extends Picture {
       ["free", "free", "Holds nothing"],
       ["dirty 1 new", "just filled", "The page in it has just arrived"],
     ], squares);
-    this.note.textContent =
-      `${plural(squares.length, "frame")}; pages may use ${count(snapshot.frameLimit)}`;
+    this.note.textContent = `${count(squares.length)} frames of 4 KiB`;
+    byId("frames-limit").textContent = `Pages may fill ${count(snapshot.frameLimit)} frames.`;
   }
 
   targetAt(square) {

@@ -18,12 +18,13 @@ function bitsOf(entry) {
           entry & DIRTY && "dirty"].filter(Boolean).join(", ");
 }
 
-function destination({kind, frame, slot, region, index}) {
-  if (kind === "resident")
+function destination({kind, entry, frame, slot, region, index}) {
+  if (entry & PRESENT)
     return [`Frame ${frame}`, hex(frame * PAGE_SIZE), "its physical address"];
   return ["Page fault", "", kind === "swapped" ? `it is in swap slot ${slot}`
-    : kind === "untouched" ? "it has no frame yet" : `it is page ${index} of ${
-      region.file ?? "the shared memory"}`];
+    : kind === "resident" ? `it is in frame ${frame}`
+    : kind === "untouched" ? "it has no frame yet"
+    : `it is page ${index} of ${region.file ?? "the shared memory"}`];
 }
 
 /** Each step has a title, a number and a remark. */
@@ -34,7 +35,7 @@ function stepsTo(snapshot, process, page) {
   return [
     [`Directory entry ${directoryIndex}`, hex(directoryEntry),
      hasTable ? `table in frame ${directoryEntry >>> 12}`
-       : isLarge ? `a 4 MiB page: ${bitsOf(entry)}` : "empty: these 4 MiB have no table"],
+       : isLarge ? `a 4 MiB page: ${bitsOf(entry)}` : "empty: there is no table"],
     ...hasTable ? [[`Table entry ${tableIndex}`, hex(entry), bitsOf(entry)]] : [],
     destination(page),
   ];
@@ -53,12 +54,13 @@ function sharing({page, process, sharers}) {
 function residentStory(snapshot, {page, slot, sharers}) {
   const {entry, region} = page, frame = snapshot.frames[page.frame] ?? {};
   const isPrivate = region.isWritable && !region.isShared;
-  const mustCopy = sharers.length > 1 || frame.object === region.object && region.file !== null;
+  const mustCopy = sharers.length > 1 || (region.file !== null && frame.object === region.object);
   return [
-    isPrivate && mustCopy && !(entry & WRITABLE) &&
+    isPrivate && mustCopy && !frame.isLarge && !(entry & WRITABLE) &&
       "Copy-on-write: the entry is read-only, so a write will fault, and get its own copy.",
-    !(entry & PRESENT) && "The page is in memory, but its entry is kept invalid, so a use traps.",
-    frame.isLocked ? "It is locked in memory."
+    !(entry & PRESENT) && "The page is in memory, but no valid entry leads to it just now.",
+    frame.isLarge ? "One entry serves all 1,024 frames, with no table. They are never evicted."
+      : frame.isLocked ? "It is locked in memory."
       : frame.isDirty ? "It is dirty, so evicting it will take a disk write."
       : `It is clean${slot ? `, and slot ${slot} has a copy` : ""}, so evicting it takes no write.`,
   ];
@@ -75,7 +77,8 @@ function absentStory({kind, frame, slot, region}) {
 
 function tellOfPage(snapshot, focus) {
   const {page, process} = focus;
-  const story = page.kind === "resident" ? residentStory(snapshot, focus) : absentStory(page);
+  const story = page.region.isForbidden ? ["Any use of it is a segmentation fault."]
+    : page.kind === "resident" ? residentStory(snapshot, focus) : absentStory(page);
   return {
     heading: `${hex(page.address)} in process ${process.pid}: ${page.region.name}`,
     steps: stepsTo(snapshot, process, page),
@@ -86,7 +89,9 @@ function tellOfPage(snapshot, focus) {
 function tellOfFrame(snapshot, {frame: number, slot}) {
   const {kernel} = snapshot, frame = snapshot.frames[number];
   const directoryOf = snapshot.processes.find(each => kernel.frameAt(each.directory) === number);
-  const contents = slot ? `the page of slot ${slot}` : !frame.object ? "a page"
+  const contents = frame.isLarge ? "part of a 4 MiB page"
+    : slot ? `the page of slot ${slot}`
+    : !frame.object ? "a page"
     : `page ${frame.index} of ${kernel.text(kernel.struct("object", frame.object).label)}`;
   const story = {
     free: "It is free.",
