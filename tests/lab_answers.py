@@ -16,7 +16,7 @@ from lab import bugs, cuts, labs  # noqa: E402
 class Answer:
     lab: str
     edits: tuple = ()  # (file, text, replacement), or (file, "function()", new body)
-    fails: str = ""  # the check that must fail; none for a right answer...
+    fails: str = ""  # the check that must fail, or several with |; none for a right answer...
     saying: str = ""  # ...and a pattern for what it says
 
     def files(self):
@@ -39,6 +39,8 @@ def own_text(name):
 
 FAULT, PAGE, RMAP = "mm/fault.c", "mm/frame/page.c", "mm/frame/rmap.c"
 SPACE, EVICT, OBJECT = "mm/space/addrspace.c", "mm/pager/evict.c", "mm/pager/object.c"
+TABLE, CLOCK, ENTRY = "mm/space/pagetable.c", "mm/policy/clock.c", "mm/policy/contest.c"
+WORKSET, LOADCTL = "mm/load/workset.c", "mm/load/loadctl.c"
 
 
 def planted(name):
@@ -49,13 +51,33 @@ def planted(name):
 ANSWERS = {
     **{f"{name}-own": Answer(name) for name in labs.NAMES},
 
+    "walk-does-not-look-again": Answer(
+        "walk", [(TABLE, "made_meanwhile = pagetable_find(tables, address)", "made_meanwhile = NULL")],
+        "two-threads", "invariant|should hold|never given back"),
+    "walk-leaks-on-failure": Answer("walk", [(TABLE, "coremap_give_back(next);", ";")],
+                                    "no-memory", "never given back"),
+    "walk-takes-large-for-table": Answer(
+        "walk", [("mm/space/pagetable.h", " || directory_entry & PTE_LARGE", "")],
+        "large-page", "panic|should hold"),
+
+    "lazy-forgets-zeros": Answer("lazy", [(FAULT, "frame_data_zero(frame_data(frame));", "")],
+                                 "sparse|zeros", "should hold zeros|segmentation fault"),
+    "lazy-does-not-wait": Answer("lazy", [(FAULT, "fault_zero_fill()", """
+        struct frame *frame = alloc_private_page(fault);
+        if (!frame)
+            return -ENOMEM;
+        frame_data_zero(frame_data(frame));
+        return map_frame(fault, frame, FAULT_ZERO_FILL);""")], "no-frame-ready", "out of memory"),
+    "lazy-is-one-out": Answer("lazy", [(FAULT, "page > limit_on", "page >= limit_on")],
+                              "limit", "last page within RLIMIT_STACK was refused"),
+
     "cow-parent-stays-writable": Answer(
         "cow", [(SPACE, "*parent & PTE_RIGHTS & ~PTE_WRITABLE", "*parent & PTE_RIGHTS")],
         "fork-shares", "writable only if nobody shares it|should hold version|died|segmentation"),
     "cow-ignores-slots": Answer("cow", [planted("copy-on-write-ignores-slot")], "shared-slot",
                                 "the child: page 0 should hold version 1 .* from version 2"),
     "cow-always-copies": Answer("cow", [(FAULT, "if (page_is_exclusive(original))", "if (false)")],
-                                "last-owner", "moved to new frames"),
+                                "last-owner", "moved to a new frame"),
     "cow-copy-is-clean": Answer("cow", [(FAULT, "copy->dirty = true;", "")],
                                 "copy-is-kept", "is zero"),
     "cow-only-says-so": Answer("cow", [(SPACE, "share_entry()", """
@@ -69,6 +91,21 @@ ANSWERS = {
             rmap_attach(child, frame_at(*parent), *parent & PTE_PRESENT);
             rmap_set_rights(parent, *parent & (PTE_PRESENT | PTE_LOCKED));
         }"""), (FAULT, "counters.cow_copies++;", "")]),
+
+    "clock-stays-on-victim": Answer(
+        "clock", [(CLOCK, "            return frame;", "            return *hand = frame;")],
+        "hand|second-chance", "should evict page"),
+    "clock-keeps-the-tlb": Answer(
+        "clock", [(RMAP, "pte_change(pte_owner(pte), pte, *pte & ~PTE_ACCESSED);",
+                   "*pte &= ~PTE_ACCESSED;")], "pinned|hot-pages", "TLB|read from disk"),
+    "clock-reads-one-entry": Answer("clock", [(RMAP, "frame_referenced()", """
+        if (frame->mappings)
+            rmap_collect_accessed(frame->mappings);
+        bool was_used = frame->referenced;
+        frame->referenced &= !clear;
+        return was_used;""")], "any-mapping", "read from disk, where there should be at most"),
+    "clock-never-ends": Answer("clock", [(CLOCK, "frame == NO_FRAME ||", "frame != NO_FRAME &&")],
+                               "none-can-leave", "hangs"),
 
     "swap-does-not-look-again": Answer(
         "swap", [(FAULT, "entry_is_same && page_exists ?", "true ?")],
@@ -85,8 +122,56 @@ ANSWERS = {
         (FAULT, "fault->region->advice == MADV_RANDOM ? NULL : &fault->space->streams", "NULL"),
         (EVICT, "swap_seek_run(batch->slots_needed);", "")]),
 
+    "mmap-reserves-nothing": Answer(
+        "mmap", [(FAULT, "object_reserve_blocks(frame);",
+                  "0; frame->blocks_reserved = true; cache_set_dirty(frame);")],
+        "store", "did not hold what was written"),
+    "mmap-syncs-everything": Answer(
+        "mmap", [(OBJECT, "if (frame && frame_dirty(frame, false))\n            dirty[",
+                  "if (frame)\n            dirty[")], "only-dirty", "should be at most"),
+    "mmap-syncs-nothing": Answer("mmap", [(OBJECT, "object_sync()", "return 0;")],
+                                 "store", "did not hold what was written"),
+    "mmap-another-way": Answer("mmap", [(OBJECT, "object_sync()", """
+        for (uint32_t index = first; index < min(end, object->cached_end); index++) {
+            struct frame *frame = find_at_rest(object, index);
+            if (frame && frame_dirty(frame, false))
+                pageio_write(&frame, 1);
+            find_at_rest(object, index);
+        }
+        bool failed = object->write_failed;
+        object->write_failed = false;
+        return failed ? -EIO : 0;""")]),
+
+    "thrashing-never-forgets": Answer("thrashing", [(WORKSET, "*pte &= ~PTE_USED;", "")],
+                                      "estimate", "is said to have a working set of|invariant"),
+    "thrashing-starves": Answer("thrashing", [(LOADCTL, "!fits && waited_ms < TURN_MS", "!fits")],
+                                "takes-turns", "never gets another turn"),
+    "thrashing-goes-by-size": Answer("thrashing", [(LOADCTL, "quota_demand(space);", "space->size;")],
+                                     "fits", "never get to run together|one was suspended"),
+    "thrashing-only-pretends": Answer("thrashing", [(LOADCTL, "loadctl_tick()", """
+        struct survey survey = take_survey();
+        if (survey.next)
+            set_suspended(survey.next, false, now_ms);
+        else if (survey.large_count > 1 && survey.demand > quota_total())
+            set_suspended(survey.longest, true, now_ms);""")], "cure", "should be at most"),
+    "thrashing-another-way": Answer("thrashing", [(LOADCTL, "loadctl_tick()", """
+        static uint32_t last_turn_ms;
+        struct survey survey = take_survey();
+        if (survey.large_count > 1 && survey.demand > quota_total()) {
+            set_suspended(survey.longest, true, now_ms);
+        } else if (survey.next && (survey.large_count == 0 || now_ms - last_turn_ms >= TURN_MS ||
+                                   survey.demand + demand(survey.next) <= quota_total())) {
+            set_suspended(survey.next, false, last_turn_ms = now_ms);
+        }""")]),
+
+    "contest-is-lru": Answer("contest", [(ENTRY, "< self->penalties[best] ?", "&& false ?")],
+                             "loop", r"\d+ faults, where par is \d+"),
+    "contest-peeks": Answer("contest", [(ENTRY, "            return i;",
+                                         "            return i + !pool_next_use(pool, i);")],
+                            "rules", "it uses pool_next_use"),
+
     "hunt-copies-always": Answer("hunt", [planted("copy-on-write-ignores-slot"), (
-        FAULT, "if (page_is_exclusive(original))", "if (false)")], "last-owner", "new frames"),
+        FAULT, "if (page_is_exclusive(original))", "if (false)")], "last-owner", "new frame"),
     "hunt-writes-everything": Answer("hunt", [planted("dirty-bit-not-read"), (
         RMAP, "    return dirty;", "    return dirty || frame->mappings;")],
         "swap", "written to disk, where there should be at most"),
@@ -118,10 +203,15 @@ def try_answer(name):
     print(f"{name}: {results['output']}\n" + "\n".join(failures(results).values()))
     if answer.fails:
         assert results["score"] < 100
-        assert re.search(f"happened .*({answer.saying})", failures(results).get(answer.fails, ""),
-                         re.DOTALL)
+        said = "".join(failures(results).get(check, "") for check in answer.fails.split("|"))
+        assert re.search(f"happened .*({answer.saying})", said, re.DOTALL)
     else:
         assert (results["score"], failures(results)) == (100, {})
+
+
+def borrow_objects(copy):
+    """Only to save time. Those of the lab's files are out of date, and are made again."""
+    shutil.copytree(ROOT / "build/kernel", copy / "build/kernel")
 
 
 def try_untouched(lab, seed=1):
@@ -132,7 +222,7 @@ def try_untouched(lab, seed=1):
     assert results["score"] < 25 and "Nothing could be checked" not in results["output"]
     if lab == "hunt":
         assert "happened" in failures(results)[bugs.chosen_by(seed).check]
-    shutil.copytree(ROOT / "build/kernel", "copy/build/kernel")  # only to save time
+    borrow_objects(Path("copy"))
     booted = quire("run", "--timeout", 100, "--", "sh", "-c", "echo it boots | cat", timeout=900,
                    root=Path("copy"))
     assert (booted.status, booted.out) == (0, "it boots\n"), booted.err

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Optional
 
-from launcher.project import tool
+from launcher.project import ROOT, tool
 
 from . import patience, trees
 from .labs import Check, Lab
@@ -107,7 +107,9 @@ def attempt(check: Check, bench: Bench) -> Mark:
 
 def mark_all(grading: Grading, directory: Path, tree: Path, only: Optional[str]) -> Iterator[Mark]:
     """Gives each mark as soon as it is known, and adds it to GRADING."""
-    bench, obstacle = Bench(tree, grading.seed, grading.leaderboard), ""
+    if grading.lab.leaderboard:
+        grading.leaderboard[grading.lab.leaderboard] = 0
+    bench, obstacle = Bench(tree, grading.seed, grading.leaderboard, directory == ROOT), ""
     try:
         build_work(grading, directory, tree)
     except Failure as failure:
@@ -157,7 +159,7 @@ def as_json(grading: Grading) -> str:
                                       else mark.output or mark.check.expected),
                    "output_format": "text"} for mark in grading.marks],
     }
-    if grading.lab.has_leaderboard:
+    if grading.lab.leaderboard:
         results["leaderboard"] = [{"name": name, "value": value}
                                   for name, value in grading.leaderboard.items()]
     return json.dumps(results, indent=2)

@@ -5,9 +5,9 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Optional, Protocol
+from typing import Optional, Protocol
 
-from launcher.project import ROOT, origin
+from launcher.project import BUILD, ROOT, origin
 
 from . import patience
 
@@ -34,6 +34,7 @@ class Bench:
     tree: Path
     seed: int
     leaderboard: dict[str, float] = field(default_factory=dict)
+    is_for_student: bool = False
 
     def run(self, command: Sequence[object]) -> patience.Outcome:
         outcome = patience.run(command, self.tree, SECONDS)
@@ -41,13 +42,19 @@ class Bench:
             raise Hang(f"{outcome.stopped_for}\n{excerpt(outcome.out + outcome.err)}")
         return outcome
 
-    def simulate(self, *arguments: object) -> list[dict[str, Any]]:
-        """The rows of `quire sim`."""
+    def keep(self, name: str, text: str) -> None:
+        """Writes build/NAME.  A student who grades inside a working copy gets it there too."""
+        (self.tree / "build" / name).write_text(text)
+        if self.is_for_student:
+            (BUILD / name).write_text(text)
+
+    def simulate(self, arguments: list[str], column: str) -> list[str]:
+        """One column of what `quire sim` gives."""
         outcome = self.run(["build/sim", "--format", "json", *arguments])
         try:
-            if outcome.status == 0:
-                return list(json.loads(outcome.out))
-        except ValueError:
+            if outcome.status == 0 and (rows := json.loads(outcome.out)):
+                return [str(row[column]) for row in rows]
+        except (ValueError, LookupError, TypeError):
             pass
         ending = f"died of signal {-outcome.status}" if outcome.status < 0 else "gave no result"
         raise Failure(f"the simulator {ending}\n{excerpt(outcome.err)}")

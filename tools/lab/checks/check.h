@@ -144,6 +144,16 @@ static inline int resident(page_t *pages, int count)
     return total;
 }
 
+/* The number of the frame that holds ADDRESS, or -1. */
+static inline long frame_of(const volatile void *address)
+{
+    uint64_t entry;
+    int fd = open("/proc/self/pagemap", O_RDONLY);
+    MUST(pread(fd, &entry, sizeof entry, (uintptr_t)address / PAGE * sizeof entry) == sizeof entry);
+    MUST(close(fd) == 0);
+    return entry >> 63 ? (long)(uint32_t)entry : -1;
+}
+
 static sigjmp_buf before_touch;
 
 static inline void escape(int number)
@@ -194,6 +204,24 @@ static inline void expect_file(int fd, int count, int version, const char *whose
     }
 }
 
+/* What follows the word NAME in a file of /proc. */
+static inline const char *proc_text(const char *path, const char *name)
+{
+    static char text[1024] = "\n";
+    char label[40];
+    int fd = open(path, O_RDONLY), length = read(fd, text + 1, sizeof text - 2);
+    MUST(length > 0 && close(fd) == 0);
+    text[1 + length] = '\0';
+    const char *found = strstr(text, strcat(strcat(strcpy(label, "\n"), name), " "));
+    MUST(found);
+    return found + strlen(label);
+}
+
+static inline int proc_number(const char *path, const char *name)
+{
+    return atoi(proc_text(path, name));
+}
+
 /* ---- Processes ---- */
 
 /* Starts a process that runs the statements and exits; gives its pid. */
@@ -215,6 +243,14 @@ static inline void join(pid_t child)
     EXPECT(!WIFSIGNALED(status), "a child died of signal %d", WTERMSIG(status));
     if (WEXITSTATUS(status) != 0)
         _exit(1); /* it has said why */
+}
+
+static inline void join_killed(pid_t child, const char *why)
+{
+    int status;
+    MUST(waitpid(child, &status, 0) == child);
+    EXPECT(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL, "%s, and should have been killed",
+           why);
 }
 
 /* Children wait at a gate until their parent opens it. */

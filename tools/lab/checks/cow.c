@@ -78,32 +78,16 @@ CASE(protection)
     expect(shared, FEW, 2, "MAP_SHARED memory, after the child wrote");
 }
 
-/* The sum of the numbers of the frames that this process maps. */
-static long sum_of_own_frames(void)
-{
-    FILE *frames = fopen("/proc/frames", "r");
-    long sum = 0;
-    char line[80];
-    MUST(frames);
-    while (fgets(line, sizeof line, frames)) {
-        char *rest = line;
-        long first = strtol(rest, &rest, 10), count = strtol(rest, &rest, 10);
-        if (strtol(rest, &rest, 10) == getpid() && strcmp(rest, " dirty\n") == 0)
-            sum += count * first + count * (count - 1) / 2;
-    }
-    MUST(fclose(frames) == 0);
-    return sum;
-}
-
 CASE(last_owner)
 {
     page_t *pages = filled(FEW, 1);
     join(SPAWN((void)0));
-    sum_of_own_frames(); /* the first time, this takes pages of its own */
-    long before = sum_of_own_frames();
-    fill(pages, FEW, 2);
-    EXPECT(sum_of_own_frames() == before,
-           "the child had exited, and yet the parent's pages moved to new frames when it wrote");
+    for (int i = 0; i < FEW; i++) {
+        long before = frame_of(&pages[i]);
+        fill_page(&pages[i], i, 2);
+        EXPECT(frame_of(&pages[i]) == before,
+               "the child had exited, and yet page %d moved to a new frame when it was written", i);
+    }
 }
 
 CASE(fork_swapped)

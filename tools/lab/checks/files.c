@@ -3,6 +3,116 @@
 
 enum { FEW = 16, FRAMES = 256 };
 
+static void sync_pages(page_t *pages, int count)
+{
+    MUST(msync(pages, count * sizeof *pages, MS_SYNC) == 0);
+}
+
+/* A file whose pages are on the disk, and not in memory. */
+static int cold_file(int count, int version)
+{
+    int fd = new_file(count, version);
+    MUST(fsync(fd) == 0 && posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED) == 0);
+    return fd;
+}
+
+CASE(load)
+{
+    enum { MANY = 2 * FRAMES };
+    int fd = cold_file(MANY, 1), first = 1 + below(MANY - FEW);
+    page_t *part = mmap(NULL, FEW * sizeof *part, PROT_READ, MAP_SHARED, fd, first * sizeof *part);
+    MUST(part != MAP_FAILED);
+    for (int i = 0; i < FEW; i++)
+        expect_page(&part[i], first + i, 1, "a mapping of the middle of a file");
+    write_pages(fd, MANY, 2);
+    expect_page(part, first, 2, "the mapping, after write()");
+}
+
+CASE(past_the_end)
+{
+    int fd = cold_file(2, 1);
+    MUST(ftruncate(fd, PAGE + 100) == 0);
+    page_t *pages = map(3, PROT_READ, MAP_SHARED, fd);
+    EXPECT(touch(&pages[1].words[WORDS - 1], false) == 0, "the file's last page cannot be read");
+    EXPECT(touch(&pages[2], false) == SIGBUS, "a page past the end of the file gave no SIGBUS");
+}
+
+/* The file is one hole, so each page needs a block. */
+CASE(store)
+{
+    int fd = new_file(0, ZEROS);
+    MUST(ftruncate(fd, FEW * sizeof(page_t)) == 0);
+    page_t *pages = map(FEW, RW, MAP_SHARED, fd);
+    expect(pages, FEW / 2, ZEROS, "a hole");
+    fill(pages, FEW, 1);
+    expect_file(fd, FEW, 1, "read(), after a store");
+    join(SPAWN(fill(pages, FEW, 2)));
+    expect(pages, FEW, 2, "the parent, after the child's store");
+}
+
+/* Pages are evicted while they are mapped, and only the MMU knows which were changed. */
+CASE(evicted)
+{
+    enum { MANY = 2 * FRAMES };
+    page_t *pages = map(MANY, RW, MAP_SHARED, cold_file(MANY, 1));
+    for (int round = 0; round < 3; round++)
+        expect(pages, MANY, 1, "a file that is larger than memory");
+    fill(pages, MANY, 2);
+    expect(pages, MANY, 2, "the same, after stores");
+    page_t *copies = filled(MANY, 3);
+    expect(copies, MANY, 3, "private memory");
+}
+
+/* More pages than one batch holds, three times over.  The last stores are left to power-off. */
+CASE(synced)
+{
+    enum { MANY = 300 };
+    page_t *pages = map(MANY, RW, MAP_SHARED, cold_file(MANY, 1));
+    for (int version = 2; version <= 4; version++) {
+        fill(pages, MANY, version);
+        sync_pages(pages, MANY);
+        EXPECT(frame_of(pages) != -1, "msync() took a page away from its process");
+    }
+    fill(pages, MANY, 5);
+}
+
+CASE(only_dirty)
+{
+    enum { MANY = 100 };
+    page_t *pages = map(MANY, RW, MAP_SHARED, cold_file(MANY, 1));
+    expect(pages, MANY, 1, "a mapped file");
+    for (int round = 0; round < 10; round++) {
+        fill_page(&pages[0], 0, 1);
+        fill_page(&pages[MANY - 1], MANY - 1, 1);
+        sync_pages(pages, MANY);
+    }
+    for (int round = 0; round < 10; round++) {
+        fill(pages, MANY, 1);
+        sync_pages(&pages[1 + below(MANY - 2)], 1);
+    }
+}
+
+/* Two processes store and sync, each in its own half, while pages are evicted around them. */
+CASE(busy)
+{
+    int fd = cold_file(2 * FEW, 1);
+    page_t *pages = map(2 * FEW, RW, MAP_SHARED, fd);
+    pid_t child = fork();
+    MUST(child >= 0);
+    for (int version = 2; version <= 12; version++) {
+        for (int i = child ? 0 : FEW; i < (child ? FEW : 2 * FEW); i++)
+            fill_page(&pages[i], i, version);
+        if (version % 2 == !child)
+            crowd_out(FRAMES / 4);
+        sync_pages(pages, 2 * FEW);
+    }
+    if (!child)
+        _exit(0);
+    join(child);
+    crowd_out(FRAMES);
+    expect_file(fd, 2 * FEW, 12, "the file");
+}
+
 /* The stores are forgotten by the MMU when the entries go. */
 CASE(unmapped)
 {
@@ -10,7 +120,7 @@ CASE(unmapped)
     MUST(fsync(fd) == 0);
     page_t *pages = map(FEW, RW, MAP_SHARED, fd);
     fill(pages, FEW, 2);
-    MUST(msync(pages, FEW * sizeof *pages, MS_SYNC) == 0);
+    sync_pages(pages, FEW);
     fill(pages, FEW, 3);
     unmap(pages, FEW);
     crowd_out(2 * FRAMES);

@@ -8,7 +8,7 @@ from launcher.project import Refusal, did_you_mean
 from ..cuts import Cut
 from ..trials import Trial
 
-NAMES = ("cow", "swap", "hunt")
+NAMES = ("walk", "lazy", "cow", "clock", "swap", "mmap", "thrashing", "contest", "hunt")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Lab:
     also_edited: Sequence[str] = ()
     added: Mapping[str, str] = field(default_factory=dict)  # new files, with their text
     withheld: Sequence[str] = ()  # files that would give the answer away
-    has_leaderboard: bool = False
+    leaderboard: str = ""  # the name of its first column, if it has one
 
     @property
     def files(self) -> list[str]:
