@@ -11,7 +11,7 @@
 #define X87_ONE(instruction, top)                                                                  \
     ({                                                                                             \
         long double result;                                                                        \
-        __asm__(instruction : "=t"(result) : "0"((long double)(top)));                             \
+        __asm__(instruction /* NOLINT: a string */ : "=t"(result) : "0"((long double)(top)));      \
         result;                                                                                    \
     })
 #define X87_TWO(instruction, top, next)                                                            \
@@ -93,10 +93,11 @@ long double fmodl(long double x, long double y)
 {
     enum { INCOMPLETE = 0x400 };
     unsigned short status;
-    do
+    for (;;) {
         __asm__("fprem; fnstsw %1" : "+t"(x), "=a"(status) : "u"(y));
-    while (status & INCOMPLETE);
-    return x;
+        if (!(status & INCOMPLETE))
+            return x;
+    }
 }
 
 static long double scale(long double x, long double exponent)

@@ -37,7 +37,7 @@ char *__quire_tls_copy(char *memory)
     char *start = (char *)align_up((uintptr_t)memory, pattern->p_align);
     char *base = start + align_up(pattern->p_memsz, pattern->p_align);
     memcpy(start, (const void *)pattern->p_vaddr, pattern->p_filesz);
-    memcpy(base, &base, sizeof base);
+    *(char **)base = base;
     return base;
 }
 
