@@ -63,9 +63,10 @@ static bool reject_page(struct trace *trace, uint64_t line, struct span word)
     if (digits > 0 && strcmp(word.text + digits, ".000") == 0)
         return reject(trace, line, word, "is ambiguous: the point may mark thousands; remove it");
     if (trace->count == 0 && !looks_numeric(word))
-        return reject_word(trace, line, word, fault,
-                           "put # before a title, take a label away from its references, and put "
-                           "spaces between letters");
+        return reject_word(
+            trace, line, word, fault,
+            "mend it, or put # before a title, take a label away from its references, and put "
+            "spaces between letters");
     if (is_hex(word))
         return reject_word(trace, line, word, fault,
                            "if these are hex addresses without R or W, use --input addresses; if "

@@ -1,7 +1,7 @@
 /* Cuts text into words, in constant memory however long a line is.
  *
  * Words are separated by white space (Unicode's too), commas, semicolons,
- * quotes and square brackets.  A line ends with LF, CRLF or CR, and `#` starts
+ * quotes, backquotes and square brackets.  A line ends with LF, CRLF or CR, and `#` starts
  * a comment. */
 #pragma once
 
