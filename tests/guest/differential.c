@@ -363,7 +363,9 @@ static void try_theme(void)
 {
     if (theme == HEAP) {
         say(" brk");
-        say_result(brk(range_of(some_offset(), 0).start));
+        char *end = range_of(some_offset(), 0).start;
+        say(" %s", brk(end) == 0 && sbrk(0) == end ? "done" : "refused"); /* brk() alone differs */
+        say_address(sbrk(0));
         for (int i = 0; i < ARENA; i++)
             history[i] = random_word();
     } else if (theme == PAGING && below(2)) {
