@@ -75,7 +75,7 @@ KERNEL_C := $(sort $(POLICY_C) $(wildcard kernel/*.c kernel/*/*.c kernel/fs/*/*.
 # kernel/lib/base.h) can take in functions from all of them.  tools/compile-core does that.
 # Link-time optimisation would do the same, but it hides static variables from gdb.
 CORE_C   := $(addprefix mm/,fault.c pager/pageout.c watch/events.c policy/lib/pool.c) $(wildcard mm/frame/*.c \
-	mm/space/*.c) kernel/thread.c kernel/trap.c
+	mm/space/*.c) kernel/thread.c kernel/trap.c kernel/syscall/syscall.c
 ASM_O    := $(patsubst %,build/kernel/%.o,$(wildcard boot/*.asm kernel/*.asm mm/*/*.asm))
 KERNEL_O := build/kernel/core.o $(patsubst %,build/kernel/%.o,$(filter-out $(CORE_C),$(KERNEL_C))) \
 	$(ASM_O)

@@ -42,13 +42,17 @@ void addrspace_put(struct addrspace *space)
 
 /* ---- The lock ---- */
 
+static NOT_INLINED void await_turn(struct addrspace *space)
+{
+    progress_release(); /* a thread ahead of this one may need the favour, to finish */
+    mutex_lock(&space->lock.turn);
+    mutex_unlock(&space->lock.turn);
+}
+
 void addrspace_lock_shared(struct addrspace *space)
 {
-    if (mutex_is_held(&space->lock.turn)) {
-        progress_release(); /* a thread ahead of this one may need the favour, to finish */
-        mutex_lock(&space->lock.turn);
-        mutex_unlock(&space->lock.turn);
-    }
+    if (mutex_is_held(&space->lock.turn))
+        await_turn(space);
     space->lock.sharers++;
 }
 
