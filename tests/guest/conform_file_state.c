@@ -1,6 +1,6 @@
 /* What the system remembers about a file: its times, who is writing it, and its locks. */
 #define _GNU_SOURCE
-#include "check.h"
+#include "threaded.h"
 
 #include <limits.h>
 #include <utime.h>
@@ -36,17 +36,17 @@ static bool is_old(const char *path)
 CASE(setting_times)
 {
     int fd = create_file("times", 1, 1);
-    time_t start = time(NULL);
+    time_t began = time(NULL);
     CHECK(symlink("times", "to-times") == 0 &&
           utimes("to-times", (struct timeval[]){{5, 0}, {6, 0}}) == 0);
     CHECK(lutimes("to-times", (struct timeval[]){{7, 0}, {8, 0}}) == 0 &&
           status_of("to-times").st_mtime == 8);
     squeeze();
     struct stat status = status_of("times");
-    CHECK(status.st_atime == 5 && status.st_mtime == 6 && status.st_ctime >= start - 1);
+    CHECK(status.st_atime == 5 && status.st_mtime == 6 && status.st_ctime >= began - 1);
     CHECK(futimens(fd, (struct timespec[]){{9, 0}, {0, UTIME_OMIT}}) == 0);
     CHECK(status_of("times").st_atime == 9 && status_of("times").st_mtime == 6);
-    CHECK(utime("times", NULL) == 0 && status_of("times").st_mtime >= start - 1);
+    CHECK(utime("times", NULL) == 0 && status_of("times").st_mtime >= began - 1);
     FAILS(utime("absent", NULL), ENOENT);
     FAILS(futimes(99, NULL), EBADF);
     FAILS(utimes("times", (struct timeval[]){{0, 1000000}, {0, 0}}), EINVAL);
@@ -234,4 +234,36 @@ CASE(waiting_for_a_lock)
     squeeze();
     int error = lock(fd, F_SETLKW, F_WRLCK, 1, 1) == 0 ? 0 : errno;
     CHECK(close(fd) == 0 && error + outcome(child) == EDEADLK);
+}
+
+WORKER(await_lock)
+{
+    return (void *)(intptr_t)(lock((intptr_t)argument, F_SETLKW, F_WRLCK, 0, 1) == 0 ? 0 : errno);
+}
+
+/* A lock that came only after the close would never be released. */
+CASE(closing_while_a_thread_waits)
+{
+    int fd = scratch_file(0, 0), other = dup(fd), ends[2];
+    CHECK(pipe(ends) == 0);
+    pid_t holder =
+        SPAWN(CHECK(lock(fd, F_SETLK, F_WRLCK, 0, 1) == 0 && write(ends[1], "", 1) == 1); pause());
+    CHECK(read(ends[0], &(char){0}, 1) == 1);
+    pthread_t waiter = start(await_lock, (void *)(intptr_t)fd);
+    let_others_sleep();
+    CHECK(close(fd) == 0 && kill(holder, SIGKILL) == 0 && outcome(holder) == -SIGKILL &&
+          join(waiter) == EBADF);
+    check_locks(other, ".");
+}
+
+CASE(many_locks)
+{
+    int fd = scratch_file(0, 0);
+    for (int i = 0; i < 4096; i++)
+        CHECK(lock(fd, F_SETLK, F_RDLCK, 2 * i, 1) == 0);
+#ifdef __quire__
+    FAILS(lock(fd, F_SETLK, F_RDLCK, 9000, 1), ENOLCK);
+#endif
+    CHECK(lock(fd, F_SETLK, F_UNLCK, 2, 0) == 0 && lock(fd, F_SETLK, F_WRLCK, 3, 1) == 0);
+    check_locks(fd, "r..w.");
 }

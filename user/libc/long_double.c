@@ -17,7 +17,7 @@
 #define X87_TWO(instruction, top, next)                                                            \
     ({                                                                                             \
         long double result;                                                                        \
-        __asm__(instruction                                                                        \
+        __asm__(instruction /* NOLINT: a string */                                                 \
                 : "=t"(result)                                                                     \
                 : "0"((long double)(top)), "u"((long double)(next))                                \
                 : "st(1)");                                                                        \
