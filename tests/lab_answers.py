@@ -18,9 +18,14 @@ class Answer:
     edits: tuple = ()  # (file, text, replacement), or (file, "function()", new body)
     fails: str = ""  # the check that must fail, or several with |; none for a right answer...
     saying: str = ""  # ...and a pattern for what it says
+    unwritten: str = ""  # part of the way through a handout, these functions are still cut out...
+    passes: str = ""  # ...and these checks are green
 
     def files(self):
         files = {name: own_text(name) for name in labs.find(self.lab).files}
+        for cut in labs.find(self.lab).cuts:
+            if cut.function in self.unwritten.split():
+                files[cut.file] = cuts.apply(cut, files[cut.file])
         for name, text, replacement in self.edits:
             source = files[name]
             if text.endswith("()"):
@@ -51,8 +56,21 @@ def planted(name):
 ANSWERS = {
     **{f"{name}-own": Answer(name) for name in labs.NAMES},
 
+    "walk-step-2": Answer("walk", unwritten="pagetable_free_table pagetable_destroy",
+                          passes="anywhere translate on-demand large-page"),
+    "lazy-step-2": Answer("lazy", unwritten="lacks_guard why_not_stack extend_stack",
+                          passes="sparse zeros no-frame-ready only-read"),
+    "cow-step-1": Answer("cow", unwritten="share_entry page_is_exclusive", passes="private-file"),
+    "clock-step-3": Answer("clock", unwritten="rmap_collect_accessed frame_referenced",
+                           passes="hand second-chance pinned none-can-leave"),
+    "swap-step-1": Answer("swap", unwritten="batch_write fault_fetch fault_swap_in",
+                          passes="clean-pages"),
+    "swap-step-2": Answer("swap", unwritten="fault_fetch fault_swap_in", passes="dirty-pages"),
+    "mmap-step-2": Answer("mmap", unwritten="frame_dirty write_some object_sync",
+                          passes="load past-the-end store evicted"),
+
     "walk-does-not-look-again": Answer(
-        "walk", [(TABLE, "made_meanwhile = pagetable_find(tables, address)", "made_meanwhile = NULL")],
+        "walk", [(TABLE, "meanwhile = pagetable_find(tables, address)", "meanwhile = NULL")],
         "two-threads", "invariant|should hold|never given back"),
     "walk-leaks-on-failure": Answer("walk", [(TABLE, "coremap_give_back(next);", ";")],
                                     "no-memory", "never given back"),
@@ -146,8 +164,9 @@ ANSWERS = {
                                       "estimate", "is said to have a working set of|invariant"),
     "thrashing-starves": Answer("thrashing", [(LOADCTL, "!fits && waited_ms < TURN_MS", "!fits")],
                                 "takes-turns", "never gets another turn"),
-    "thrashing-goes-by-size": Answer("thrashing", [(LOADCTL, "quota_demand(space);", "space->size;")],
-                                     "fits", "never get to run together|one was suspended"),
+    "thrashing-goes-by-size": Answer(
+        "thrashing", [(LOADCTL, "quota_demand(space);", "space->size;")],
+        "fits", "never get to run together|one was suspended"),
     "thrashing-only-pretends": Answer("thrashing", [(LOADCTL, "loadctl_tick()", """
         struct survey survey = take_survey();
         if (survey.next)
@@ -205,6 +224,8 @@ def try_answer(name):
         assert results["score"] < 100
         said = "".join(failures(results).get(check, "") for check in answer.fails.split("|"))
         assert re.search(f"happened .*({answer.saying})", said, re.DOTALL)
+    elif answer.unwritten:
+        assert results["score"] < 100 and not set(answer.passes.split()) & set(failures(results))
     else:
         assert (results["score"], failures(results)) == (100, {})
 

@@ -67,6 +67,9 @@ def test_the_tarball_installs_a_quire_that_needs_no_checkout():
             assert "cli_start(argc" in installed("debug", *kernel, "--batch", "--gdb", "break main",
                                                  "--gdb", "c", "--gdb", "list", "--", "thrash")
 
+        installed("lab", "start", "swap", "my lab")
+        assert "is not written yet" in installed("lab", "grade", "my lab", "--only", "clean-pages")
+
         done = subprocess.run([prefix / "bin/quire", "web"], capture_output=True, timeout=60)
         assert done.returncode == 125 and b"run `make web`" in done.stderr
 

@@ -24,8 +24,8 @@ CROSS = subprocess.check_output([ROOT / "tools/toolchain", "CROSS"], text=True).
 def compile_over_the_kernel(files, *flags):
     hand_in(files, "over")
     sources = [f"over/{name}" for name in files if name.endswith(".c")]
-    done = subprocess.run([f"{CROSS}gcc", "-std=gnu11", "-ffreestanding", "-Iover", f"-I{ROOT}", "-c",
-                           "-Werror=implicit-function-declaration", *flags, *sources],
+    done = subprocess.run([f"{CROSS}gcc", "-std=gnu11", "-ffreestanding", "-Iover", f"-I{ROOT}",
+                           "-c", "-Werror=implicit-function-declaration", *flags, *sources],
                           capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
@@ -58,7 +58,8 @@ def test_a_copy_holds_no_solution(name):
     """Not even three of its lines together, unless the kernel itself has them twice."""
     lab = labs.find(name)
     tree = trees.working_copy(lab, 1)
-    assert trees.BEGINNING in tree and not [file for file in tree if re.match("tests/|.*bugs", file)]
+    assert trees.BEGINNING in tree
+    assert [file for file in tree if re.match("tests/|.*bugs", file)] == []
     text = "".join(re.sub(r"\s", "", file.data.decode(errors="ignore")) for file in tree.values())
     kernel = re.sub(r"\s", "", "".join(path.read_text() for path in (ROOT / "mm").rglob("*.[ch]")))
     for cut in lab.cuts:
@@ -80,7 +81,7 @@ def test_the_handout_matches_the_lab(name):
     source = "".join(file.data.decode() for path, file in tree.items()
                      if re.fullmatch(r"(mm|kernel|user/libc)/.*\.[ch]", path))
     said = handout + "".join(cut.contract or "" for cut in lab.cuts)
-    assert {word for word in re.findall(r"(\w+_\w+)\(\)", said) if f"{word}(" not in source} == set()
+    assert [word for word in re.findall(r"(\w+_\w+)\(\)", said) if f"{word}(" not in source] == []
 
 
 @pytest.mark.parametrize("name", ["cow-untouched", "cow-own", "cow-only-says-so", "swap-own",
@@ -123,7 +124,8 @@ def test_a_bad_submission_is_a_low_mark_with_its_reason(entry, reason):
 
 
 @pytest.mark.parametrize("script, reason", [
-    ("while :; do :; done", "of CPU time"), ("sleep 100", "nothing to do"), ("yes", "printed more")])
+    ("while :; do :; done", "of CPU time"), ("sleep 100", "nothing to do"),
+    ("yes", "printed more")])
 def test_what_does_not_end_is_stopped(script, reason):
     assert reason in patience.run(["sh", "-c", script], Path(), 1).stopped_for
 

@@ -61,8 +61,8 @@ BUGS = {
         "mm/pager/object.c", "    pageio_await(frame);",
         "    if (fetch->found != FOUND_ACTIVE)\n        pageio_await(frame);",
         "many-readers",
-        "My workers only read a table that their parent made.  On a slow disk, some of them "
-        "find rubbish in it.  A lone worker never does."),
+        "My workers only read a table that their parent made.  On a slow disk, some of "
+        "them find rubbish in it.  A lone worker never does."),
     "fork-does-not-count-slots": Bug(
         "mm/space/addrspace.c", "        swap_get(pte_slot(*parent));\n", "",
         "fork-and-swap",

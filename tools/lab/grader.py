@@ -69,11 +69,6 @@ def changed_elsewhere(directory: Path, clean: trees.Tree, lab: Lab) -> list[str]
                                                   or (directory / name).read_bytes() != file.data)]
 
 
-def make(tree: Path) -> patience.Outcome:
-    jobs = min(len(os.sched_getaffinity(0)), 2)  # a grading machine may have little memory
-    return patience.run([tool("make", "make"), "-s", f"-j{jobs}", "built"], tree, BUILD_SECONDS)
-
-
 def build_work(grading: Grading, directory: Path, tree: Path) -> None:
     lab = grading.lab
     clean = trees.clean_sources(lab)
@@ -84,7 +79,7 @@ def build_work(grading: Grading, directory: Path, tree: Path) -> None:
     trees.write({**clean, **work}, tree,
                 trees.GUEST_BUILD + trees.SIMULATOR_BUILD + trees.KERNEL_BUILD)
 
-    outcome = make(tree)
+    outcome = patience.run([tool("make", "make"), "-s", "-j2", "built"], tree, BUILD_SECONDS)
     if outcome.stopped_for or outcome.status != 0:
         raise Failure(f"the build failed\n{outcome.stopped_for or excerpt(outcome.err)}")
     (tree / "Makefile").unlink()  # so that `quire run` does not ask make again at each boot

@@ -70,7 +70,8 @@ def excerpt(output: str) -> str:
     """The part that says most: from the first sign of trouble, or else the end."""
     for place in (ROOT, origin()):  # where the objects that were reused were compiled
         output = output.replace(f"({place}/", "(")
-    lines = [line[:200] for line in output.splitlines() if line.strip()]
+    lines = [line[:200] for line in output.splitlines()
+             if line.strip() and "outlived the program" not in line]
     trouble = (at for at, line in enumerate(lines)
                if re.search(r"^check: |quire: |error: |undefined reference", line))
     first = next(trouble, max(len(lines) - LINES_SHOWN, 0))
@@ -136,6 +137,7 @@ class Guest:
         outcome = bench.run([
             "tools/quire", "run", "audit=on", *self.flags.split(), "--stats", stats,
             "--qemu", "-trace ide_dma_cb -D build/trace",
+            "--timeout", 3600,  # only so that a machine does not outlive a grader that is killed
             *(["--get", "data:build/data"] if self.leaves else []),
             "--", self.compiled(bench), self.case, bench.seed])
 

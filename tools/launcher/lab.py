@@ -54,10 +54,11 @@ def grade(flags: argparse.Namespace) -> None:
     if flags.only not in (None, *names):
         raise Refusal(f"{lab.name} has no check {flags.only!r}{did_you_mean(flags.only, names)}; "
                       f"its checks are {', '.join(names)}")
-    if own:
-        grader.make(ROOT)  # only to save the next grading that work: a failure is marked later
-    else:
+    try:
         build()
+    except Refusal:
+        if not own:  # there, it is the student's code that failed, and that is for the marks to say
+            raise
 
     grading = grader.Grading(lab, secrets.randbelow(10**6) if flags.seed is None else flags.seed)
     with scratch_directory() as scratch:

@@ -13,7 +13,8 @@ CUTS = [
         map_frame(), as FAULT_COPY_ON_WRITE or, without a copy, FAULT_FIRST_WRITE.
         For a copy, also set FAULT->COPIED and count it in counters.cow_copies.
 
-        If no frame is ready, do as fault_zero_fill() does.""", """
+        alloc_private_page() neither sleeps nor evicts.  If it has no frame to give,
+        do as fault_zero_fill() does.""", """
         /* The stand-in copies nothing.  It steals the frame from its file, which is
          * just enough for a program to write to its own variables. */
         struct frame *frame = frame_at(*fault->pte);
@@ -32,13 +33,13 @@ CUTS = [
         For fork(): gives the empty entry *CHILD the page that *PARENT has, without
         copying it and without sleeping.  *PARENT is resident, swapped or neither.
 
-        Unless REGION is REGION_SHARED, neither process may then be able to write to
-        the page without a fault.  The child's entry can be read-only in any region,
-        since a fault will put that right.  Never give it a right that the parent lacks.
+        REGION is the child's.  Unless it is REGION_SHARED, neither process may then be able
+        to write to the page without a fault.  The child's entry can be read-only in any
+        region, since a fault will put that right.
 
-        Three details.  PTE_USED is not inherited.  The child's resident entry has
-        PTE_LOCKED only if REGION is REGION_LOCKED.  If HIDDEN, it does not have
-        PTE_PRESENT, so that exact=on sees its first use.""", """
+        Three details.  The child's resident entry has PTE_PRESENT only if the parent's has,
+        and HIDDEN is false: that is for exact=on.  It must have PTE_LOCKED if REGION is
+        REGION_LOCKED, and not otherwise.  PTE_USED is not inherited.""", """
         /* The stand-in copies every private page at once. */
         if (region->flags & REGION_SHARED)
             return; /* the child will find the page in the region's object */
@@ -59,9 +60,10 @@ CUTS = [
         rmap_attach(child, copy, region_rights(region, copy, 0) & allowed);
         page_unpin(copy);"""),
     Cut("mm/frame/page.c", "page_is_exclusive", """
-        May the process that maps FRAME, or is about to, write to it without a copy?
-        Only if nobody else could ever see the change: no file, and no other process,
-        whether that one has the page in memory or not.  Must not sleep.
+        May a process write to FRAME without a copy?  Its own entry maps the frame already,
+        unless no entry does at all.  It may only if nobody else could ever see the change:
+        no file, and no other process, whether that one has the page in memory or not.
+        Must not sleep.
 
         region_rights() asks this before it makes any private entry writable.""", """
         return page_is_private(frame); /* true enough, while fork() shares nothing */"""),

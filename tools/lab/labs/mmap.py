@@ -19,8 +19,9 @@ CUTS = [
         if (fault->address >= fault->space->heap_start ||
             object_read(file, index * PAGE_SIZE, &byte, 1, NULL) != 0 || !cache_find(file, index))
             return fail(fault, -EIO, "fault_load() is not written yet");
-        return *fault->pte & PTE_RESIDENT ? -EAGAIN
-                                          : map_frame(fault, cache_find(file, index), FAULT_LOAD);"""),
+        if (*fault->pte & PTE_RESIDENT)
+            return -EAGAIN;
+        return map_frame(fault, cache_find(file, index), FAULT_LOAD);"""),
     Cut("mm/fault.c", "fault_write_shared", """
         A store to a resident page of a REGION_SHARED, whose entry is read-only.  It is the
         first since the page was last clean.

@@ -28,7 +28,8 @@ CUTS = [
         being cleaned, at the policy's wish, and stay mapped.
 
         pageio_write() may sleep, so all of that must be done, for all of them, first.
-        Do not wait for the writes: the disk's interrupt settles each page.""", """
+        It starts the disk itself, and accepts a count of 0.  Do not wait for the
+        writes: the disk's interrupt settles each page.""", """
         if (batch->dirty_count > 0)
             panic("a dirty page must be written, but batch_write() is not written yet");"""),
     Cut("mm/fault.c", "fault_fetch", """
@@ -36,9 +37,12 @@ CUTS = [
         Brings that page into a frame, maps it with map_frame() as KIND, and returns 0.
         Ask object_fetch() for it with FAULT->FETCH, from which major faults are counted.
 
-        That may sleep, and meanwhile the entry may be changed, or the object truncated.
-        Then map nothing, and give -EAGAIN.  A change to PTE_USED alone does not count.
-        Pass an error of object_fetch() on, through fail().  Leave no page pinned.""", """
+        That may sleep.  Meanwhile the entry may be changed, or the object cut so short that
+        the page is past its end.  Then map nothing, and give -EAGAIN.  A change to PTE_USED
+        alone does not count.  Leave no page pinned.
+
+        Return any error of object_fetch() as it is.  Only -EIO reaches the program, so
+        give that one a reason, with fail().""", """
         /* The stand-in serves only files.  It has read() bring the page in, and hopes. */
         struct object *file = fault->region->object;
         uint32_t index = region_index(fault->region, fault->address);

@@ -22,7 +22,7 @@ CUTS = [
         space->tables.run_ms += ms;"""),
     Cut(WORKSET, "workset_size", """
         In pages: the last window's count, or this one's if that is larger already.""", """
-        return space->tables.resident; /* the stand-in takes every resident page to be in use */"""),
+        return space->tables.resident; /* the stand-in counts every resident page */"""),
     Cut(LOADCTL, "is_earlier"),
     Cut(LOADCTL, "choose_to_suspend"),
     Cut(LOADCTL, "is_due_to_resume"),
