@@ -241,6 +241,7 @@ def try_untouched(lab, seed=1):
     results = grade("copy")
     print(f"{lab}, seed {seed}: {results['output']}\n" + "\n".join(failures(results).values()))
     assert results["score"] < 25 and "Nothing could be checked" not in results["output"]
+    assert "it hangs" not in "".join(failures(results).values())
     if lab == "hunt":
         assert "happened" in failures(results)[bugs.chosen_by(seed).check]
     borrow_objects(Path("copy"))

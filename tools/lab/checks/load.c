@@ -162,14 +162,22 @@ CASE(alone)
     end_workers();
 }
 
+static bool has_thrashed_enough(void)
+{
+    struct rusage usage;
+    MUST(getrusage(RUSAGE_SELF, &usage) == 0);
+    return usage.ru_majflt > 2500;
+}
+
 /* The same work whatever the kernel does.  What differs is how many pages it reads. */
 CASE(cure)
 {
     for (int i = 0; i < WORKERS; i++) {
         workers[i] = SPAWN({
             page_t *pages = fresh(180);
-            for (int visit = 0; visit < 20000; visit++)
-                use(&pages[below(180)], 1);
+            for (int round = 0; round < 1000 && !has_thrashed_enough(); round++)
+                for (int visit = 0; visit < 1000; visit++)
+                    use(&pages[below(180)], 1);
         });
     }
     for (int i = 0; i < WORKERS; i++)

@@ -56,7 +56,7 @@ CHECKS = [
     Check("suspends", 15, "when working sets do not fit, a process is suspended",
           Guest("load", "suspends", CROWDED), ["estimate"]),
     Check("cure", 15, "three processes that would thrash do their work with few reads",
-          Guest("load", "cure", f"{CROWDED} prefetch=off --iops 2000", reads=(0, 6000)), SUSPENDS),
+          Guest("load", "cure", f"{CROWDED} prefetch=off --iops 2000", reads=(0, 4000)), SUSPENDS),
     Check("takes-turns", 10, "a suspended process runs again, and a small one is left alone",
           Guest("load", "takes_turns", CROWDED), SUSPENDS),
     Check("fits", 10, "large processes with small working sets all run",

@@ -8,16 +8,15 @@ CUTS = [
         The entry for ADDRESS, found as the MMU finds it, from TABLES->DIRECTORY.  NULL if
         its table does not exist, or if the directory's entry is PTE_LARGE, and so leads to
         no table.  Changes nothing, and must not sleep.""", """
-        /* The stand-in does not walk.  It searches the coremap, and for three tables only. */
-        bool is_known = address - 0x08000000 < TABLE_SPAN || address - 0xB7C00000 < TABLE_SPAN ||
-                        address - 0xBFC00000 < TABLE_SPAN;
-        for (uint32_t i = 0; is_known && i < coremap.length; i++) {
-            const struct frame *frame = &coremap.frames[i];
-            if (frame->state == FRAME_TABLE && frame->table.owner == tables &&
-                address - frame->table.base < TABLE_SPAN)
-                return (pte_t *)frame_data(frame) + (address - frame->table.base) / PAGE_SIZE;
-        }
-        return NULL;"""),
+        /* The stand-in knows three places by heart: the program, the first mmap(), the stack. */
+        pte_t known = address - 0x08000000 < TABLE_SPAN   ? tables->directory[32]
+                      : address - 0xB7C00000 < TABLE_SPAN ? tables->directory[734]
+                      : address - 0xBFC00000 < TABLE_SPAN ? tables->directory[767]
+                                                          : 0;
+        const struct frame *frame = frame_at(known);
+        if (frame->state != FRAME_TABLE)
+            return NULL;
+        return (pte_t *)frame_data(frame) + (address - frame->table.base) / PAGE_SIZE;"""),
     Cut("mm/space/pagetable.c", "pagetable_add_table", """
         ADDRESS has no table.  Makes an empty one, and returns the entry for ADDRESS in it.
 
@@ -28,7 +27,7 @@ CUTS = [
 
         If there are not three frames, keep none, and return NULL.  Taking one may sleep,
         and another thread of the process may make this very table meanwhile.""", """
-        /* The stand-in knows three places by heart: the program, the first mmap(), the stack. */
+        /* The stand-in knows the same three places as that of pagetable_find(). */
         static const uint32_t known[][2] = {{0x08000000, 32}, {0xB7C00000, 734}, {0xBFC00000, 767}};
         for (size_t i = 0; i < LENGTH(known); i++) {
             if (address - known[i][0] < TABLE_SPAN) {
