@@ -159,3 +159,10 @@ def test_the_docs_list_every_option_counter_and_call():
     assert all(f"  {name}=" in quire("run", "--help").out for name in options[:1] + options[-1:])
     quire("run", "--stats", "s.json", "--", "true")
     assert list(json.loads(Path("s.json").read_text())) == counters
+
+
+def test_a_backtrace_names_the_header_that_a_function_is_in(tmp_path):
+    (tmp_path / "poke.h").write_text("void poke(int *at)\n{\n    *at = 1;\n}\n")
+    (tmp_path / "main.c").write_text('#include "poke.h"\nint main(void) { poke(0); }\n')
+    assert quire("cc", "main.c", "-o", "crash").status == 0
+    assert "in poke (poke.h:3)" in quire("run", "--timeout", 60, "--", "./crash").err
