@@ -28,8 +28,9 @@ static long compute(void)
 
 static void *thrash(void *memory)
 {
-    for (;;)
+    while (memory)
         ((volatile char *)memory)[rand() % PAGES * PAGE]++;
+    return NULL;
 }
 
 static int compute_beside_thread(long alone)

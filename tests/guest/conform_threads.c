@@ -81,7 +81,7 @@ CASE(any_thread_ends_them_all)
     CHECK(outcome(SPAWN(start_bystanders(), join(start(exit_with_7, NULL)))) == 7);
     DIES(SIGSEGV, start_bystanders(), join(start(crash, NULL)));
     DIES(SIGTERM, start_bystanders(), kill(getpid(), SIGTERM), join(start(spin, NULL)));
-    DIES(SIGTERM, pthread_kill(start(wait_for_signals, NULL), SIGTERM), join(start(spin, NULL)));
+    DIES(SIGUSR1, pthread_kill(start(wait_for_signals, NULL), SIGUSR1), join(start(spin, NULL)));
 }
 
 CASE(a_process_outlives_its_first_thread)
@@ -185,8 +185,8 @@ WORKER(vfork_and_wait)
 {
     pid_t child = vfork(); /* NOLINT: it is what is tested */
     if (child == 0) {
-        while (!flag) /* NOLINT: another thread of the parent runs meanwhile */
-            sched_yield();
+        while (!flag)      /* another thread of the parent runs meanwhile */
+            sched_yield(); /* NOLINT */
         _exit((intptr_t)argument);
     }
     return (void *)(intptr_t)outcome(child);

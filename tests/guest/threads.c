@@ -85,8 +85,9 @@ CASE(threads_run_out_and_come_back)
 
 WORKER(fill_memory)
 {
-    for (;;)
+    while (!is_over)
         touched(map_private(64), 64);
+    return NULL;
 }
 
 CASE(a_hog_dies_with_all_its_threads)

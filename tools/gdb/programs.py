@@ -197,7 +197,7 @@ class Follower:
         self.unmute()
         if not gdb.selected_inferior().pid or not kernel.register("cr0") >> 31:
             return
-        alive = {int(thread["id"]) for each in kernel.processes() for thread in kernel.threads(each)}
+        alive = {int(thread["id"]) for one in kernel.processes() for thread in kernel.threads(one)}
         self.retries = {thread: at for thread, at in self.retries.items() if thread in alive}
         process = kernel.current_process()
         if process is None or not kernel.program_of(process):

@@ -47,7 +47,7 @@ def process(pointer: gdb.Value) -> str:
 def running(pointer: gdb.Value) -> str:
     """The running process, with the thread unless that is its first."""
     thread = kernel.variable("current_thread")["id"]
-    return process(pointer) if thread == pointer["pid"] else f"thread {thread} of {process(pointer)}"
+    return ("" if thread == pointer["pid"] else f"thread {thread} of ") + process(pointer)
 
 
 def object_page(owner: gdb.Value, index: int, offset: int = 0) -> str:
