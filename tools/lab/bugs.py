@@ -56,7 +56,7 @@ BUGS = {
     "dirty-bit-not-read": Bug(
         "mm/frame/rmap.c", "        dirty |= (*pte & PTE_DIRTY) != 0;\n", "",
         "swap",
-        "My program is right on a large machine.  On a small one it computes nonsense, or crashes."),
+        "My program is right on a large machine.  On a small one it goes wrong, or crashes."),
     "second-fault-does-not-wait": Bug(
         "mm/pager/object.c", "    pageio_await(frame);",
         "    if (fetch->found != FOUND_ACTIVE)\n        pageio_await(frame);",

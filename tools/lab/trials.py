@@ -67,13 +67,13 @@ class Trial(Protocol):
 
 
 def excerpt(output: str) -> str:
-    """The part that says most: from the first sign of trouble, or else the end."""
+    """The part that says most: from a panic, or from the first sign of trouble, or else the end."""
     for place in (ROOT, origin()):  # where the objects that were reused were compiled
         output = output.replace(f"({place}/", "(")
     lines = [line[:200] for line in output.splitlines()
              if line.strip() and "outlived the program" not in line]
-    trouble = (at for at, line in enumerate(lines)
-               if re.search(r"^check: |quire: |error: |undefined reference", line))
+    signs = (r"quire: (audit|panic): ", r"^check: |quire: |error: |undefined reference")
+    trouble = (at for sign in signs for at, line in enumerate(lines) if re.search(sign, line))
     first = next(trouble, max(len(lines) - LINES_SHOWN, 0))
     return "\n".join(lines[first:first + LINES_SHOWN])
 

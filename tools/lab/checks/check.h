@@ -29,8 +29,8 @@ typedef struct {
 
 static uint32_t seed;
 
-#define FAIL(...)                                                                                  \
-    (dprintf(STDOUT_FILENO, "check: " __VA_ARGS__), dprintf(STDOUT_FILENO, "\n"), _exit(1))
+/* In one write(), since several processes may fail at once. */
+#define FAIL(format, ...)      (dprintf(STDOUT_FILENO, "check: " format "\n", ##__VA_ARGS__), _exit(1))
 #define EXPECT(condition, ...) ((condition) ? (void)0 : FAIL(__VA_ARGS__))
 #define MUST(condition)        EXPECT(condition, "%s failed: %s", #condition, strerror(errno))
 
@@ -170,7 +170,7 @@ static inline int touch(const volatile void *address, bool write)
     if (!raised && write)
         __asm__ volatile("orb $0, (%0)" : : "r"(address) : "memory", "cc");
     else if (!raised)
-        (void)*(const volatile char *)address;
+        __asm__ volatile("cmpb $0, (%0)" : : "r"(address) : "memory", "cc");
     signal(SIGSEGV, SIG_DFL);
     signal(SIGBUS, SIG_DFL);
     return raised;

@@ -3,7 +3,7 @@
 
 enum { FEW = 16, MANY = 1024, GUARD = 16 };
 
-static page_t *const stack_top = (page_t *)0xC0000000;
+static page_t *volatile stack_top = (page_t *)0xC0000000; /* hidden from the compiler's checks */
 
 CASE(sparse)
 {

@@ -10,7 +10,7 @@ CUTS = [
         no table.  Changes nothing, and must not sleep.""", """
         /* The stand-in knows three places by heart: the program, the first mmap(), the stack. */
         pte_t known = address - 0x08000000 < TABLE_SPAN   ? tables->directory[32]
-                      : address - 0xB7C00000 < TABLE_SPAN ? tables->directory[734]
+                      : address - 0xB7C00000 < TABLE_SPAN ? tables->directory[735]
                       : address - 0xBFC00000 < TABLE_SPAN ? tables->directory[767]
                                                           : 0;
         const struct frame *frame = frame_at(known);
@@ -28,7 +28,7 @@ CUTS = [
         If there are not three frames, keep none, and return NULL.  Taking one may sleep,
         and another thread of the process may make this very table meanwhile.""", """
         /* The stand-in knows the same three places as that of pagetable_find(). */
-        static const uint32_t known[][2] = {{0x08000000, 32}, {0xB7C00000, 734}, {0xBFC00000, 767}};
+        static const uint32_t known[][2] = {{0x08000000, 32}, {0xB7C00000, 735}, {0xBFC00000, 767}};
         for (size_t i = 0; i < LENGTH(known); i++) {
             if (address - known[i][0] < TABLE_SPAN) {
                 struct frame *three = kmem_take_run(3);
