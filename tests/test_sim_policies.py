@@ -242,6 +242,19 @@ def test_a_scan_does_not_flush_the_busy_pages(policy):
     assert (faults(policy, 100, pages), faults("lru", 100, pages)) == (1050, 1100)
 
 
+def test_refault_does_not_take_a_few_dead_pages_for_a_new_working_set():
+    dead, busy, new = [*range(30)], [*range(100, 1000)], [*range(2000, 2030)]
+    scans = [*range(3000, 3100)], [*range(3100, 3200)], [*range(4000, 6000)]
+    pages = dead + busy + scans[0] + busy + new + scans[1] + new + scans[2] + busy
+    assert faults("refault", 1000, pages) < len(set(pages)) + len(busy) / 4
+
+
+def test_refault_learns_that_working_sets_change():
+    phases = [[*range(first, first + 400)] * 5 for first in range(0, 6000, 400)]
+    pages = [page for phase in phases for page in phase]
+    assert faults("refault", 1000, pages) < 1.1 * len(set(pages)), "and not twice each"
+
+
 def test_s3_fifo_looks_among_its_ghosts_before_it_evicts():
     # 1 returns as the oldest of two ghosts, so it goes to the main queue, and outlasts 5 and 6.
     assert faults("s3-fifo", 2, [1, 2, 3, 4, 1, 5, 6, 7, 1]) == 8

@@ -8,11 +8,10 @@
  * This is the rule of LIRS, with referenced bits in place of a stack.
  *
  * The rule alone is slow to forget, since each page of a new working set must
- * fault twice.  So when challenge after challenge succeeds at once, the
- * protected pages are taken to be dead, and probation grows until the policy is
- * much like the clock.  It shrinks again as challenges fail.  And if one of the
- * pages that were taken for dead soon comes back, the guess was wrong: probation
- * returns to its usual size at once.
+ * fault twice.  So when challenge after challenge succeeds, and the challengers
+ * come back so soon that the clock would have kept them, the protected pages are
+ * taken to be dead.  Then probation grows until the policy is much like the
+ * clock.  It shrinks again as challenges fail.
  *
  * Cost: constant on average, and two remembered pages for each frame.
  * Defeated by: working sets that are used just twice, far apart, and then dropped. */
@@ -20,13 +19,14 @@
 #include "mm/policy/lib/view.h"
 
 enum { MEMORIES_PER_FRAME = 2 };
-enum { SOON = 2 }; /* a page is back soon, within so many loads for each frame */
+enum { SETBACK = 6 };  /* a protected page that is found in use shortens the streak by this */
+enum { PATIENCE = 4 }; /* one failure in so many takes a frame from probation */
 
 /* Fractions of memory. */
 enum {
     PROBATION_SHARE = 20, /* probation's usual size */
-    STREAK_SHARE = 128,   /* the streak that makes it grow... */
-    GROWTH_SHARE = 8,     /* ...and by how much */
+    STREAK_SHARE = 24,    /* the streak that makes it grow... */
+    GROWTH_SHARE = 16,    /* ...and by how much */
     SLACK_SHARE = 32,     /* an excess of protected pages that is put up with */
 };
 
@@ -39,7 +39,6 @@ struct resident {
 
 struct memory {
     uint32_t page, used_at;
-    bool was_protected;
 };
 
 struct refault {
@@ -50,7 +49,7 @@ struct refault {
     int size, usual_probation;
     int capacity;        /* the usual number of pages: the daemon keeps some frames empty */
     int extra_probation; /* frames, beyond the usual share */
-    int streak;          /* of protected pages that were found idle */
+    int streak;          /* challenges won of late, less the failures and setbacks */
     struct queue_link links[];
 };
 
@@ -99,6 +98,19 @@ static void resize_probation(struct refault *self, int change)
     self->extra_probation = wanted < 0 ? 0 : wanted > most ? most : wanted;
 }
 
+/* A challenger whose previous use was at USED_AT has met a protected page. */
+static void keep_score(struct refault *self, bool was_idle, uint32_t used_at)
+{
+    if (!was_idle) {
+        self->streak = self->streak > SETBACK ? self->streak - SETBACK : 0;
+        return;
+    }
+    self->streak += self->streak < self->size;
+    bool is_back_soon = self->now - used_at < (uint32_t)self->capacity;
+    if (is_back_soon && self->streak > 4 + self->capacity / STREAK_SHARE)
+        resize_probation(self, 1 + self->capacity / GROWTH_SHARE);
+}
+
 /* Finds a protected page that has been idle since USED_AT, and puts it first in line to leave. */
 static bool challenge(struct pool *pool, uint32_t used_at)
 {
@@ -108,12 +120,10 @@ static bool challenge(struct pool *pool, uint32_t used_at)
         bool is_idle = !pool_take_referenced(pool, frame);
         uint32_t idle_since = self->frames[frame].idle_since;
         rejoin(self, frame, !is_idle);
-        self->streak = is_idle ? self->streak + 1 : 0;
+        keep_score(self, is_idle, used_at);
         if (is_idle) {
             self->frames[frame].idle_since = idle_since;
             self->probation.front = frame;
-            if (self->streak > 4 + self->capacity / STREAK_SHARE)
-                resize_probation(self, 1 + self->capacity / GROWTH_SHARE);
             return true;
         }
     }
@@ -130,10 +140,11 @@ static void refault_insert(struct pool *pool, int frame)
     self->capacity += (used > self->capacity) - (used < self->capacity);
     bool is_back = memory->page == page && memory->used_at != 0;
     bool wins = is_back && challenge(pool, memory->used_at);
-    if (is_back && !wins)
-        resize_probation(self, -1);
-    if (is_back && memory->was_protected && self->now - memory->used_at < SOON * (uint32_t)used)
-        self->extra_probation = 0;
+    if (is_back && !wins) {
+        self->streak -= self->streak > 0;
+        if (self->now % PATIENCE == 0)
+            resize_probation(self, -1);
+    }
     join(self, frame, wins || protected_room(self) > 0);
     self->frames[frame].has_grace = self->extra_probation > self->capacity / 4;
 }
@@ -143,8 +154,7 @@ static void refault_remove(struct pool *pool, int frame, bool evicted)
     struct refault *self = pool_state(pool);
     if (evicted) {
         uint32_t page = pool_page(pool, frame);
-        const struct resident *leaving = &self->frames[frame];
-        *memory_for(self, page) = (struct memory){page, leaving->idle_since, leaving->is_protected};
+        *memory_for(self, page) = (struct memory){page, self->frames[frame].idle_since};
     }
     queue_remove(queue_of(self, frame), self->links, frame);
 }
@@ -164,6 +174,8 @@ static int refault_pick(struct pool *pool)
         struct resident *page = &self->frames[frame];
         if (pool_take_referenced(pool, frame)) {
             rejoin(self, frame, page->is_protected || challenge(pool, page->idle_since));
+        } else if (too_many && page->is_protected) {
+            rejoin(self, frame, false); /* on probation it has time to show that it is in use */
         } else if (page->has_grace) {
             page->has_grace = false;
             queue_move_to_back(queue_of(self, frame), self->links, frame);
