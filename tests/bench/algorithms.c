@@ -409,9 +409,9 @@ int main(int argc, char **argv)
     static const struct {
         const char *name;
         void (*run)(void);
-    } all[] = {{"radix", radix},     {"merge", merge}, {"heap", heap}, {"transpose", transpose},
-               {"rotate", rotate}, {"stencil", stencil}, {"walsh", walsh}, {"join", join}, {"graph", graph},
-               {"collect", collect}, {"store", store}};
+    } all[] = {{"radix", radix},   {"merge", merge},     {"heap", heap},   {"transpose", transpose},
+               {"rotate", rotate}, {"stencil", stencil}, {"walsh", walsh}, {"join", join},
+               {"graph", graph},   {"collect", collect}, {"store", store}};
     enum { COUNT = sizeof all / sizeof *all };
     for (size_t i = 0; argc == 3 && i < COUNT; i++) {
         if (strcmp(all[i].name, argv[2]) == 0 && (frames = atoi(argv[1])) >= 64) {

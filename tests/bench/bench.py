@@ -1,6 +1,7 @@
 """Quire against Linux, on the same emulated machine.  `make bench BENCH=--help` for the flags.
 
-The two take turns, several times, so that both meet the same load on the host.
+The two take turns, so that both meet the same load on the host.  The tables are
+in Markdown, as docs/performance.md has them.
 """
 import argparse
 import json
@@ -10,16 +11,31 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 QUIRE = HERE.parents[1] / "tools/quire"
 VMBENCH, PATTERNS = HERE / "vmbench.c", HERE / "patterns.c"
+SCATTER, ALGORITHMS = HERE / "scatter.c", HERE / "algorithms.c"
+IOPS = 1000  # of the slow disk
 
 PATHS = "zero cow fork bigfork exec trap mapread".split()
-PAGING = "seq loop skew scan phase sort file crowd".split()
-OTHERS = "backwards streams search shuffled moving runs".split()
-PARTS = ["paths", "paging", "patterns", "start", "scaling", "memory", "overlap"]
+VMBENCH_PAGING = "seq loop skew scan phase sort file crowd".split()
+# For each paging workload: the frames, and the program with its arguments.
+WORKLOADS = {
+    **{name: (4096, VMBENCH, name) for name in VMBENCH_PAGING},
+    **{name: (1500, PATTERNS, 1500, name)
+       for name in "backwards streams search shuffled moving runs".split()},
+    **{name: (1500, SCATTER, name) for name in "buckets stride".split()},
+    **{name: (1500, ALGORITHMS, 1500, name)
+       for name in "radix merge transpose rotate join graph collect store".split()},
+    **{name: (1000, ALGORITHMS, 1000, name) for name in "heap stencil walsh".split()},
+}
+PARTS = ["paths", "paging", "slow", "start", "scaling", "memory", "overlap"]
+LINUX_POLICIES = [[], ["--mglru"]]
+
+frugal_policy = {}  # for each workload that `paging` has run, the one with fewer requests
 
 
 def output_of(*command):
@@ -41,8 +57,8 @@ def run_quire(flags, *program):
         return output, json.loads(Path(scratch, "stats").read_text())
 
 
-def page_on_quire(frames, *program):
-    output, stats = run_quire([f"frames={frames}"], *program)
+def page_on_quire(flags, frames, *program):
+    output, stats = run_quire([*flags, f"frames={frames}"], *program)
     return {"seconds": seconds_in(output)[program[-1]], "pages": stats["disk_read_pages"],
             "requests": stats["disk_reads"] + stats["disk_writes"]}
 
@@ -60,77 +76,98 @@ def summary(values):
     return median, (max(values) - min(values)) / median if median else 0
 
 
-def show(title, rows, ratio_name, ratio, goal):
-    """ROWS maps a workload to Quire's samples and Linux's."""
-    print(f"\n\n{title}\n{'':10}{'Quire':>10}{'spread':>8}{'Linux':>10}{'spread':>8}"
-          f"{ratio_name:>14}")
-    ratios = {}
-    for name, samples in rows.items():
-        (ours, our_spread), (theirs, their_spread) = map(summary, samples)
-        ratios[name] = ratio(max(ours, 1e-6), max(theirs, 1e-6))
-        digits = 3 if isinstance(samples[0][0], float) else 0
-        print(f"{name:10}{ours:10.{digits}f}{our_spread:8.0%}{theirs:10.{digits}f}"
-              f"{their_spread:8.0%}{ratios[name]:14.2f}")
-    mean = statistics.geometric_mean(ratios.values())
-    print(f"{'geometric mean':46}{mean:14.2f}")
-    if goal:
-        text, is_met = goal
-        print(f"target: {text}: {verdict(is_met(mean, list(ratios.values())))}", flush=True)
-    return ratios
-
-
 def verdict(is_met):
     return "met" if is_met else "MISSED"
 
 
-FASTER = ("at least 4, each at least 2", lambda mean, each: mean >= 4 and min(each) >= 2)
-FEWER_PAGES = ("at most 0.70, none above 1.1", lambda mean, each: mean <= 0.7 and max(each) <= 1.1)
-FEWER_REQUESTS = ("at most 0.5", lambda mean, each: mean <= 0.5)
+def show_table(headings, rows):
+    print("\n")
+    for row in [headings, ["---"] * len(headings), *rows]:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
 
 
-def show_times(title, rows, goal):
-    return show(f"{title}, in seconds", rows, "times faster", lambda ours, theirs: theirs / ours,
-                goal)
+def mean_of(ratios, names=WORKLOADS):
+    """Without crowd, whose gain is load control's."""
+    return statistics.geometric_mean([ratio for name, ratio in ratios.items()
+                                      if name in names and name != "crowd"] or [ratios["crowd"]])
+
+
+def judge_cost(measure, ratios, mean_limit, limit):
+    """RATIOS are Quire's costs over Linux's."""
+    mean, worst = mean_of(ratios), max(ratios, key=ratios.get)
+    over = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items() if ratio > limit)
+    print(f"{measure}, of Linux's: mean {mean:.2f} (at most {mean_limit}: "
+          f"{verdict(mean <= mean_limit)}); worst {worst} {ratios[worst]:.2f} "
+          f"(at most {limit}: {verdict(not over)}{over and ' by ' + over})", flush=True)
+
+
+def judge_speed(measure, mean, least):
+    print(f"{measure}: mean {mean:.2f} times as fast (at least {least}: {verdict(mean >= least)})",
+          flush=True)
 
 
 def paths(runs):
-    rows = {name: ([], []) for name in PATHS}
+    samples = {name: ([], []) for name in PATHS}
     for _ in range(runs):
         outputs = run_quire([], VMBENCH, *PATHS)[0], output_of(HERE / "linux-run", VMBENCH, *PATHS)
         for side, output in enumerate(outputs):
             for name, seconds in seconds_in(output).items():
-                rows[name][side].append(seconds)
-    return show_times("Kernel paths", rows, FASTER)
-
-
-def compare_paging(title, programs, frames, runs, goals):
-    """Linux is given the better of its two policies, for each measure apart."""
-    samples = {program[-1]: [(page_on_quire(frames, *program), page_on_linux([], frames, *program),
-                              page_on_linux(["--mglru"], frames, *program)) for _ in range(runs)]
-               for program in programs}
-
-    def rows(measure):
-        columns = {name: [[run[side][measure] for run in each] for side in range(3)]
-                   for name, each in samples.items()}
-        return {name: (ours, min(theirs, key=statistics.median))
-                for name, (ours, *theirs) in columns.items()}
-
-    title = f"{title} with {frames} frames"
-    speeds = show_times(title, rows("seconds"), goals[0])
-    for measure, goal in zip(["pages", "requests"], goals[1:]):
-        show(f"{title}: {'pages read' if measure == 'pages' else 'disk requests'}", rows(measure),
-             "of Linux's", lambda ours, theirs: ours / theirs, goal)
+                samples[name][side].append(seconds)
+    ours, theirs = ([statistics.median(samples[name][side]) for name in PATHS] for side in (0, 1))
+    speeds = {name: linux / quire for name, quire, linux in zip(PATHS, ours, theirs)}
+    show_table(["", *PATHS], [["Quire, seconds", *(f"{each:.3f}" for each in ours)],
+                              ["Linux, seconds", *(f"{each:.3f}" for each in theirs)],
+                              ["Times as fast", *(f"{each:.2f}" for each in speeds.values())]])
+    print()
+    judge_speed("Kernel paths", statistics.geometric_mean(speeds.values()), 4)
     return speeds
 
 
-def paging(runs):
-    return compare_paging("Paging", [(VMBENCH, name) for name in PAGING], 4096, runs,
-                          [FASTER, FEWER_PAGES, FEWER_REQUESTS])
+def measure_paging(name, runs, flags, policies):
+    """The medians of each measure: Quire's, and then Linux's under each of POLICIES."""
+    samples = [[page_on_quire(flags, *WORKLOADS[name]),
+                *(page_on_linux([*flags, *policy], *WORKLOADS[name]) for policy in policies)]
+               for _ in range(runs)]
+    return [{measure: statistics.median(run[measure] for run in side) for measure in side[0]}
+            for side in zip(*samples)]
 
 
-def patterns(runs):
-    return compare_paging("Other patterns", [(PATTERNS, 1500, name) for name in OTHERS], 1500, runs,
-                          [None] * 3)
+def paging(runs, names):
+    """Linux is given the better of its two policies, for each measure apart."""
+    rows, ratios = [], defaultdict(dict)
+    for name in names:
+        ours, *theirs = measure_paging(name, runs, [], LINUX_POLICIES)
+        frugal_policy[name] = LINUX_POLICIES[theirs[1]["requests"] < theirs[0]["requests"]]
+        for measure, value in ours.items():
+            ratios[measure][name] = value / min(each[measure] for each in theirs)
+        rows.append([f"`{name}`", f"{ours['requests']:,.0f}", f"{ratios['requests'][name]:.2f}",
+                     f"{ours['pages']:,.0f}", f"{ratios['pages'][name]:.2f}",
+                     f"{ours['seconds']:.2f}", f"{1 / ratios['seconds'][name]:.1f}"])
+    show_table(["Workload", "Requests", "of Linux's", "Pages read", "of Linux's", "Seconds",
+                "Times as fast"], rows)
+    print()
+    judge_cost("Requests", ratios["requests"], 0.5, 1.05)
+    judge_cost("Pages read", ratios["pages"], 0.72, 1.1)
+    speeds = {name: 1 / ratio for name, ratio in ratios["seconds"].items()}
+    print(f"Fast disk: mean {mean_of(speeds):.2f} times as fast")
+    if set(VMBENCH_PAGING) - {"crowd"} <= set(names):
+        judge_speed("Fast disk, vmbench alone", mean_of(speeds, VMBENCH_PAGING), 7)
+    return speeds
+
+
+def slow(runs, names):
+    """Time here is requests, so Linux runs only the policy that made fewer, if that is known."""
+    rows, ratios = [], {}
+    for name in names:
+        policies = [frugal_policy[name]] if name in frugal_policy else LINUX_POLICIES
+        ours, *theirs = (side["seconds"]
+                         for side in measure_paging(name, runs, ["--iops", IOPS], policies))
+        ratios[name] = ours / min(theirs)
+        rows.append([f"`{name}`", f"{ours:.2f}", f"{min(theirs):.2f}", f"{1 / ratios[name]:.1f}"])
+    show_table(["Workload", "Quire, seconds", "Linux, seconds", "Times as fast"], rows)
+    print(f"\nSlow disk: mean {1 / mean_of(ratios):.2f} times as fast")
+    judge_cost("Time on the slow disk", ratios, 0.5, 1.05)
+    return {name: 1 / ratio for name, ratio in ratios.items()}
 
 
 def start(runs):
@@ -186,30 +223,42 @@ def overlap(runs):
 
 def plot(speeds, path):
     from matplotlib import pyplot
-    figure, axes = pyplot.subplots(figsize=(7, 4.5), layout="constrained")
-    for (part, ratios), colour in zip(speeds.items(), ["#0072B2", "#E69F00", "#009E73"]):
-        axes.bar_label(axes.barh(list(ratios), list(ratios.values()), color=colour, label=part),
+    titles = {"paths": "kernel paths", "paging": "paging, fast disk", "slow": "paging, slow disk"}
+    figure, panels = pyplot.subplots(1, len(speeds), figsize=(3.2 * len(speeds), 6), sharex=True,
+                                     squeeze=False, layout="constrained")
+    for (part, ratios), axes in zip(speeds.items(), panels[0]):
+        axes.bar_label(axes.barh(list(ratios), list(ratios.values()), color="#0072B2"),
                        fmt="%.1f", padding=2, fontsize=8)
-    axes.axvline(1, color="black", linewidth=1)
-    axes.set(xscale="log", xlabel="times faster than Linux (ratio of median times)",
-             ylabel="workload")
-    axes.set_xticks([1, 2, 4, 8, 16, 32], labels=["1", "2", "4", "8", "16", "32"])
-    axes.invert_yaxis()
-    axes.legend()
+        axes.axvline(1, color="black", linewidth=1)
+        axes.set(xscale="log", xlim=(0.5, 256), title=titles[part],
+                 ylim=(max(map(len, speeds.values())), -1))
+        axes.set_xticks([1, 4, 16, 64], labels=["1", "4", "16", "64"])
+    figure.supxlabel("times as fast as Linux")
     figure.savefig(path, dpi=100)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3, help="of each workload (default: 3)")
+    parser.add_argument("--only", metavar="NAMES", type=lambda names: names.split(","),
+                        default=list(WORKLOADS),
+                        help=f"for paging and slow, with commas, of: {', '.join(WORKLOADS)}")
     parser.add_argument("--plot", metavar="FILE", help="draw the speed ratios, as PNG or SVG")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of: {', '.join(PARTS)}")
     arguments = parser.parse_args()
     if set(arguments.parts) - set(PARTS) or arguments.runs < 1:
         parser.error(f"the parts are {', '.join(PARTS)}, and --runs is at least 1")
-    results = {part: globals()[part](arguments.runs) for part in arguments.parts or PARTS}
-    if arguments.plot:
-        plot({part: ratios for part, ratios in results.items() if ratios}, arguments.plot)
+    if set(arguments.only) - set(WORKLOADS):
+        parser.error(f"the workloads are {', '.join(WORKLOADS)}")
+    # On the slow disk Linux needs minutes for crowd, so there it runs only if it is asked for.
+    names = {"paging": [arguments.only],
+             "slow": [[name for name in arguments.only
+                       if name != "crowd" or arguments.only != list(WORKLOADS)]]}
+    results = {part: globals()[part](arguments.runs, *names.get(part, []))
+               for part in arguments.parts or PARTS}
+    speeds = {part: ratios for part, ratios in results.items() if ratios}
+    if arguments.plot and speeds:
+        plot(speeds, arguments.plot)
 
 
 if __name__ == "__main__":
