@@ -105,7 +105,7 @@ static int fault_fetch(struct fault *fault, enum fault_kind kind)
     struct region_source around = region_source(fault->space, fault->region, 0, USER_END);
     pte_t before = *fault->pte & ~PTE_USED; /* that bit may change, and says nothing of the page */
     region_key_at(fault->space, fault->region, fault->address, &fetch->key);
-    fetch->streams = fault->region->advice == MADV_RANDOM ? NULL : &fault->space->streams;
+    fetch->reader = fault->region->advice == MADV_RANDOM ? NULL : &fault->space->reader;
     fetch->source = &around.source;
     fetch->position = fault->address / PAGE_SIZE;
 

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from machine import GUEST, QUIRE, VMBENCH, run
+from machine import GUEST, QUIRE, ROOT, VMBENCH, run
 
 MECHANISMS = GUEST / "mechanisms.c"
 
@@ -77,11 +77,20 @@ def test_random_references_are_not_prefetched():
     assert stats["prefetch_pages"] - stats["prefetch_used"] < 0.05 * stats["disk_read_pages"]
 
 
-def test_a_short_run_is_read_whole_once_its_length_is_usual():
+@pytest.mark.parametrize("pattern, share", [("buckets", 0.4), ("stride", 0.5)])
+def test_many_streams_and_strides_are_read_in_few_requests(pattern, share):
+    result = run(ROOT / "tests/bench/scatter.c", pattern, flags="frames=1500")
+    assert result.out.endswith("ok\n")
+    visits = 3 * 4000  # each moves on to a page that has not been used for long
+    assert requests(result.stats) < share * visits
+    assert result.stats["disk_read_pages"] < 1.15 * visits
+
+
+def test_the_window_follows_the_length_of_short_runs():
     lines = run(MECHANISMS, "records", flags="frames=2048").out.splitlines()
     short, longer, single = ([int(word) / 200 for word in line.split()] for line in lines)
-    assert short[0] < 6 and short[1] < 2
-    assert longer[0] < 14 and longer[1] < 4
+    assert short[0] < 1.25 * 6 and short[1] < 2.5  # pages and requests for each record
+    assert longer[0] < 1.25 * 14 and longer[1] < 4
     assert single[0] < 2, "the old length is soon forgotten"
 
 

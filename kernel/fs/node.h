@@ -35,7 +35,7 @@ struct file {
     uint32_t references;
     int flags;
     uint32_t offset;
-    struct streams streams;
+    struct reader reader;
     int advice;  /* POSIX_FADV_NORMAL, POSIX_FADV_RANDOM or POSIX_FADV_SEQUENTIAL */
     void *state; /* the node's, from kmalloc() */
 };

@@ -133,7 +133,6 @@ bool page_drop_prefetched(bool stale_only)
     struct frame *frame = CONTAINER(prefetched_pages.next, struct frame, link);
     if (frame_is_busy(frame) || (stale_only && births - frame->birth < pages.limit / 2))
         return false;
-    pages.prefetch_waste++;
     page_free(frame);
     return true;
 }

@@ -34,8 +34,7 @@ struct page_counts {
     uint32_t total; /* in any state */
     uint32_t active, leaving, inactive, prefetched;
     uint32_t busy, pins;
-    uint32_t lock_reserve;   /* frames set aside for locked pages, present or not */
-    uint32_t prefetch_waste; /* prefetched pages that were never used */
+    uint32_t lock_reserve; /* frames set aside for locked pages, present or not */
 };
 
 extern struct page_counts pages;

@@ -1,9 +1,12 @@
 #include "mm/pager/evict.h"
 
 #include "kernel/lib/counters.h"
+#include "kernel/lib/options.h"
 #include "mm/events.h"
 #include "mm/frame/frame.h"
 #include "mm/pager/pageio.h"
+
+enum { CLUSTER_PAGES = 64 }; /* neighbours are pages in one aligned block of this size */
 
 /* The dirty pages of one round, which are written together. */
 struct batch {
@@ -112,6 +115,33 @@ static void schedule_write(struct victim_search *search, struct frame *frame)
         batch_add_dirty(batch, frame);
 }
 
+static bool is_worth_writing_early(struct frame *frame)
+{
+    return !frame->scheduled && !must_stay(frame) && frame_dirty(frame, false) &&
+           !frame_referenced(frame, false);
+}
+
+/* Fast path: the neighbours on both sides of the entry VICTIM share its write.  They will
+ * probably leave soon too, and would otherwise be put somewhere else. */
+static void batch_add_neighbours(struct batch *batch, const pte_t *victim)
+{
+    const pte_t *first = victim - pte_index(victim) % CLUSTER_PAGES, *end = first + CLUSTER_PAGES;
+    for (int direction = 1; direction >= -1; direction -= 2) {
+        for (const pte_t *pte = victim + direction; pte >= first && pte < end; pte += direction) {
+            bool is_full = batch->dirty_count == EVICT_BATCH_MAX;
+            if (is_full || !(*pte & PTE_RESIDENT) || !is_worth_writing_early(frame_at(*pte)))
+                break;
+            batch_add_dirty(batch, frame_at(*pte));
+        }
+    }
+}
+
+static bool wants_clusters(void)
+{
+    bool has_slots_to_spare = !swap.is_tight && swap_spare() >= EVICT_BATCH_MAX;
+    return options.pageout && options.prefetch && has_slots_to_spare;
+}
+
 int evict_by_policy(struct pool *pool, int count)
 {
     struct batch batch = {.search = {accepts, schedule_write}};
@@ -125,6 +155,8 @@ int evict_by_policy(struct pool *pool, int count)
         if (!victim)
             break;
         batch_add_victim(&batch, victim, true);
+        if (wants_clusters() && victim->scheduled && victim->mappings) /* dirty, so still mapped */
+            batch_add_neighbours(&batch, victim->mappings);
     }
     batch_write(&batch);
     return evicted;

@@ -12,7 +12,11 @@
  *   a page of a file or shared memory    nothing, since the region names the object
  *
  * Steps 1 to 3 do not sleep, so nothing can change between them.  Step 4 may,
- * and only queues the writes: a victim stays PAGE_LEAVING until its own is done. */
+ * and only queues the writes: a victim stays PAGE_LEAVING until its own is done.
+ *
+ * Where a page is put decides what can be prefetched with it.  So the pages of a
+ * batch get consecutive slots, in the order of their addresses.  And a victim's
+ * idle neighbours are written with it, though they stay in memory for now. */
 #pragma once
 
 #include "mm/frame/rmap.h"

@@ -76,8 +76,8 @@ int object_fetch(struct fetch *fetch)
     if (fetch->found == NOT_FOUND)
         pageio_read(frame);
     fetch->waited_for_read |= frame->reading;
-    if (fetch->streams)
-        prefetch_follow(fetch->streams, fetch->source, fetch->position, fetch->found);
+    if (fetch->reader)
+        prefetch_follow(fetch->reader, fetch->source, fetch->position, fetch->key, fetch->found);
     pageio_await(frame);
 
     if (frame->object == fetch->key.object && frame->index == fetch->key.index)
@@ -127,11 +127,11 @@ static bool key_in_object(const struct page_source *source, uint32_t index, stru
 }
 
 int object_read(struct object *object, uint32_t offset, void *buffer, uint32_t size,
-                struct streams *streams)
+                struct reader *reader)
 {
     uint32_t index = offset / PAGE_SIZE;
     struct object_source whole = {{.end = object->pages, .key_at = key_in_object}, object};
-    struct fetch fetch = {page_key(object, index), streams, &whole.source, .position = index};
+    struct fetch fetch = {page_key(object, index), reader, &whole.source, .position = index};
     int error = fetch_patiently(&fetch);
     if (error == -EAGAIN)
         memset(buffer, 0, size);

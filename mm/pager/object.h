@@ -21,7 +21,7 @@ void object_put(struct object *object);
 /* A request for a page, and how it went. */
 struct fetch {
     struct page_key key;
-    struct streams *streams; /* NULL for no prefetching... */
+    struct reader *reader; /* NULL for no prefetching... */
     const struct page_source *source;
     uint32_t position; /* ...and otherwise where the page is in SOURCE */
 
@@ -49,7 +49,7 @@ int object_reserve_blocks(struct frame *frame);
 
 /* Copy within one page of OBJECT.  What lies past its end reads as zeros. */
 int object_read(struct object *object, uint32_t offset, void *buffer, uint32_t size,
-                struct streams *streams);
+                struct reader *reader);
 int object_write(struct object *object, uint32_t offset, const void *buffer, uint32_t size);
 
 /* Changes the length in bytes.  Pages past the new end are unmapped and

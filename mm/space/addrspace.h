@@ -41,7 +41,7 @@ struct addrspace {
     int users;              /* processes: more than one only during vfork() */
     uint32_t first_page_id; /* of its private pages: see coremap.h */
     struct list link;
-    struct streams streams; /* its recent faults, for prefetching */
+    struct reader reader; /* how prefetching has served it */
     struct {
         struct mutex turn; /* held by whoever has the space alone, or is next to */
         uint32_t sharers;

@@ -114,8 +114,8 @@ static int file_read(const struct io *io)
     if (io->offset >= inode_length(inode))
         return 0;
     uint32_t size = min(io->size, inode_length(inode) - io->offset);
-    struct streams *streams = io->file->advice == POSIX_FADV_RANDOM ? NULL : &io->file->streams;
-    int error = object_read(&inode->object, io->offset, io->data, size, streams);
+    struct reader *reader = io->file->advice == POSIX_FADV_RANDOM ? NULL : &io->file->reader;
+    int error = object_read(&inode->object, io->offset, io->data, size, reader);
     uint32_t left = inode_length(inode) - min(inode_length(inode), io->offset); /* look again */
     return error ? error : (int)min(size, left);
 }
