@@ -137,7 +137,7 @@ ANSWERS = {
                                          "frame_dirty(frame, true); if (false) {")],
                                "dirty-pages", "written to disk, where there should be at least"),
     "swap-another-way": Answer("swap", [
-        (FAULT, "fault->region->advice == MADV_RANDOM ? NULL : &fault->space->streams", "NULL"),
+        (FAULT, "fault->region->advice == MADV_RANDOM ? NULL : &fault->space->reader", "NULL"),
         (EVICT, "swap_seek_run(batch->slots_needed);", "")]),
 
     "mmap-reserves-nothing": Answer(
