@@ -22,7 +22,7 @@ enum { PAGE = 4096, WORDS = PAGE / 4, RECORDS = PAGE / sizeof(struct record) };
 
 static uint32_t frames, state = 88172645;
 
-static void fail(const char *what, int line)
+static _Noreturn void fail(const char *what, int line)
 {
     fprintf(stderr, "algorithms FAILED at line %d: %s\n", line, what);
     exit(1);
@@ -342,6 +342,7 @@ static struct cell *forward(struct cell *cell)
 static void collect(void)
 {
     uint32_t half = frames * (PAGE / sizeof(struct cell)), trees = half / 3 / TREE_CELLS;
+    CHECK(trees > 0);
     struct cell *halves[2] = {allocate(half, sizeof *top), allocate(half, sizeof *top)};
     struct cell **roots = allocate(trees, sizeof(struct cell *));
     top = halves[0];
@@ -391,7 +392,8 @@ static void store(void)
     for (uint32_t i = 0; i < count; i++)
         r[i].key = 3 * i;
     for (uint32_t request = 0; request < 6 * frames; request++) {
-        uint32_t among = count >> next() % 6, at = count - 1 - next() % among, kind = next() % 32;
+        uint32_t among = count >> next() % 6, age = (uint64_t)next() * among >> 32;
+        uint32_t at = count - 1 - age, kind = next() % 32;
         struct record *found = look_up(r, count, 3 * at);
         if (kind < 6)
             found->rest[0]++, updates++;

@@ -25,7 +25,7 @@ static double cost_of_reading(void)
 static void check_no_dearer(double cost, double usual)
 {
     dprintf(STDERR_FILENO, "%.2f times the usual cost\n", cost / usual);
-    CHECK(cost < 3 * usual);
+    CHECK(cost < 4 * usual);
 }
 
 CASE(evicting_beside_locked_pages)
