@@ -66,7 +66,7 @@ ANSWERS = {
     "swap-step-1": Answer("swap", unwritten="batch_write fault_fetch fault_swap_in",
                           passes="clean-pages"),
     "swap-step-2": Answer("swap", unwritten="fault_fetch fault_swap_in", passes="dirty-pages"),
-    "mmap-step-2": Answer("mmap", unwritten="frame_dirty write_some object_sync",
+    "mmap-step-3": Answer("mmap", unwritten="write_some object_sync",
                           passes="load past-the-end store evicted"),
 
     "walk-does-not-look-again": Answer(

@@ -75,8 +75,9 @@ def write_autograder(flags: argparse.Namespace) -> None:
 
 def main(arguments: list[str]) -> int:
     parser = Parser(prog="quire lab", description="Programming assignments that are cut from the "
-                    "kernel.  The handouts are in docs/labs/.",
-                    epilog="example: quire lab start cow my-cow")
+                    "kernel.\nThe handouts are in docs/labs/.",
+                    formatter_class=argparse.RawDescriptionHelpFormatter,
+                    epilog="example:\n  quire lab start cow my-cow")
     commands = parser.add_subparsers(required=True, metavar="list|start|grade|autograder")
 
     def command(name: str, action: object, summary: str) -> argparse.ArgumentParser:
