@@ -24,9 +24,9 @@ unprintable(void);
 
 #define REFUSE_UNPRINTABLE(...) REFUSE_AMONG(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 #define REFUSE_AMONG(format, a, b, c, d, e, f, g, h, i, j, k, l, ...)                              \
-    (ANY_REAL(a, b, c, d) | ANY_REAL(e, f, g, h) | ANY_REAL(i, j, k, l) |                          \
-             FORMAT_HAS(format, "%lc") | FORMAT_HAS(format, "%ls") | FORMAT_HAS(format, "%n") |    \
-             FORMAT_HAS(format, "%m") | FORMAT_HAS(format, "%1$")                                  \
+    ((ANY_REAL(a, b, c, d) | ANY_REAL(e, f, g, h) | ANY_REAL(i, j, k, l) |                         \
+      FORMAT_HAS(format, "%lc") | FORMAT_HAS(format, "%ls") | FORMAT_HAS(format, "%n") |           \
+      FORMAT_HAS(format, "%m") | FORMAT_HAS(format, "%1$"))                                        \
          ? unprintable()                                                                           \
          : (void)0)
 
