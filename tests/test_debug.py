@@ -12,7 +12,8 @@ from machine import GUEST, QUIRE, ROOT, quire
 
 SOURCE = GUEST / "debuggee.c"
 TIGHT = ["policy=fifo", "frames=64", "pageout=off", "prefetch=off"]
-COMMANDS = "walk fault catch ps threads regions coremap frame swap policy stats rewind interrupt".split()
+COMMANDS = """walk fault catch ps threads regions coremap frame swap policy stats rewind
+              interrupt""".split()
 
 
 def line(mark):

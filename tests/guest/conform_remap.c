@@ -10,7 +10,7 @@
 static char *map_at(char *place, size_t pages, int protection, int flags)
 {
     CHECK(mmap(place, pages * PAGE, protection, PRIVATE_ANON | MAP_FIXED | flags, -1, 0) == place);
-    return place;
+    return opaque(place);
 }
 
 /* ---- mremap ---- */
