@@ -35,8 +35,9 @@ class Bug:
 BUGS = {
     "dirty-bit-lost-at-unmap": Bug(
         "mm/frame/rmap.c", "    if (*pte & PTE_DIRTY)\n        frame->dirty = true;\n", "",
-        "mapped-file",
-        "My editor maps its file.  Sometimes my last changes are there at first, and gone later."),
+        "fork-then-swap",
+        "My program forks a child to save a snapshot, and works on.  When memory is short, parts "
+        "of the snapshot are zeros."),
     "copy-on-write-ignores-slot": Bug(
         "mm/frame/page.c", "!shares_frame && !is_reachable(frame)", "!shares_frame",
         "fork-and-swap",

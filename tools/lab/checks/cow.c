@@ -112,6 +112,17 @@ CASE(shared_slot)
     expect(pages, FEW, 2, "the parent");
 }
 
+/* The parent moves on to copies, and leaves the child with pages that only the parent wrote. */
+CASE(left_behind)
+{
+    page_t *pages = filled(FEW, 1);
+    struct gate gate = new_gate();
+    pid_t child = SPAWN(wait_at(gate), page_out(pages, FEW), expect(pages, FEW, 1, "the child"));
+    fill(pages, FEW, 2);
+    open_gate(gate);
+    join(child);
+}
+
 /* mlock() takes its copies at once, so the MMU never marks them dirty. */
 CASE(copy_is_kept)
 {

@@ -8,8 +8,6 @@ FILES = ["mm/fault.c", "mm/frame/page.c", "mm/frame/rmap.c", "mm/pager/evict.c",
 TIGHT = "frames=256 policy=fifo"
 
 SIGNS = [
-    Check("starts", 2, "a process comes and goes, and leaves nothing behind",
-          Guest("cow", "private_file")),
     Check("fork", 2, "the child does not see what the parent writes after fork()",
           Guest("cow", "parent_writes")),
     Check("fork-is-cheap", 2, "4 MiB can be forked in 8 MiB of RAM, with no swap",
@@ -22,6 +20,8 @@ SIGNS = [
           Guest("swap", "slots_return", f"--swap 6M {TIGHT}")),
     Check("fork-and-swap", 2, "a process that is forked while in swap gets its data as it was then",
           Guest("cow", "shared_slot")),
+    Check("fork-then-swap", 2, "what a child inherited survives a stay in swap",
+          Guest("cow", "left_behind")),
     Check("many-readers", 2, "four processes that read the same swapped pages all see the data",
           Guest("swap", "same_page", "--iops 200 prefetch=off")),
     Check("mapped-file", 2, "what is stored in a mapped file stays there",
