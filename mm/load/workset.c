@@ -45,19 +45,33 @@ static bool is_borrowed(const pte_t *pte)
     return false;
 }
 
+struct sample {
+    uint32_t pages, borrowed;
+};
+
+/* Looks at the resident entries that have any of BITS. */
+static struct sample take_sample(const struct addrspace *space, pte_t bits)
+{
+    struct sample sample = {0};
+    vaddr_t address = 0;
+    for (pte_t *pte; (pte = pagetable_next(&space->tables, &address, USER_END));) {
+        if (*pte & PTE_RESIDENT && *pte & bits) {
+            sample.pages++;
+            sample.borrowed += is_borrowed(pte);
+        }
+    }
+    return sample;
+}
+
 /* Who shares an absent page is not on record, so the resident ones serve as a sample. */
 static void count_borrowed(struct addrspace *space)
 {
-    uint32_t sample = 0, borrowed = 0;
-    vaddr_t address = 0;
-    for (pte_t *pte; (pte = pagetable_next(&space->tables, &address, USER_END));) {
-        if (*pte & PTE_RESIDENT && *pte & (PTE_USED | PTE_ACCESSED)) {
-            sample++;
-            borrowed += is_borrowed(pte);
-        }
-    }
-    if (sample > 0)
-        space->load->workset.borrowed = (uint64_t)workset_size(space) * borrowed / sample;
+    uint64_t size = workset_size(space);
+    struct sample sample = take_sample(space, PTE_USED | PTE_ACCESSED);
+    if (sample.pages < size / 4) /* a window has just begun, and few are marked yet */
+        sample = take_sample(space, PTE_RESIDENT);
+    if (sample.pages > 0)
+        space->load->workset.borrowed = size * sample.borrowed / sample.pages;
 }
 
 void workset_count_borrowed(void)

@@ -14,18 +14,24 @@ static void reap_all(void)
         CHECK(status == 0);
 }
 
-static void four_readers(char *array, size_t pages)
+/* They go on until the flag that this returns is set. */
+static char *four_readers(char *array, size_t pages)
 {
+    char *stop = map_shared(1);
     read_holes(2 * frames_limit()); /* the page cache fills memory, as it usually does */
     touched(array, pages);
     for (int i = 0; i < 4; i++)
-        SPAWN(go_round(array, pages, 0.7));
+        SPAWN(while (!peek(stop)) go_round(array, pages, 0.001));
+    return stop;
 }
 
 CASE(readers_of_shared_memory_are_not_suspended)
 {
     size_t pages = frames_limit() * 2 / 5;
-    four_readers(map_shared(pages), pages);
+    char *stop = four_readers(map_shared(pages), pages);
+    while (counter("user_ms") < 500)
+        usleep(50000);
+    poke(stop, 1);
     reap_all();
     CHECK(counter("suspensions") == 0);
 }
@@ -34,12 +40,12 @@ CASE(readers_of_shared_memory_are_not_suspended)
 CASE(nor_are_readers_of_inherited_pages_that_refault)
 {
     size_t pages = frames_limit() * 2 / 5;
-    long before = counter("swap_in_pages");
-    four_readers(map_private(pages), pages);
-    for (int i = 0; i < 8; i++, usleep(20000))
+    char *stop = four_readers(map_private(pages), pages);
+    for (; counter("swap_in_pages") + counter("rescues") < 5 * (long)pages; usleep(20000))
         read_holes(frames_limit());
+    poke(stop, 1);
     reap_all();
-    CHECK(counter("swap_in_pages") > before + 100 && counter("suspensions") == 0);
+    CHECK(counter("suspensions") == 0);
 }
 
 CASE(nor_are_those_that_read_each_page_once)
