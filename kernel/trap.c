@@ -26,7 +26,7 @@ static bool is_from_user(const struct trap_frame *frame)
 /* An instruction that is tried again finds every register as it was.  One that has got on, even
  * a string instruction that has moved one byte, has changed some.  Each register has a weight of
  * its own, so that one going up and another going down do not cancel out. */
-static uint32_t hash_registers(const struct trap_frame *frame)
+static inline uint32_t hash_registers(const struct trap_frame *frame)
 {
     return frame->eip + 3 * frame->eax + 5 * frame->ebx + 7 * frame->ecx + 11 * frame->edx +
            13 * frame->esi + 17 * frame->edi + 19 * frame->ebp;
@@ -122,7 +122,7 @@ static struct meaning meaning_of(uint32_t vector)
     return meanings[meanings[vector].what ? vector : VECTOR_PROTECTION];
 }
 
-static void handle_exception(struct trap_frame *frame)
+static NOT_INLINED void handle_exception(struct trap_frame *frame)
 {
     if (frame->vector == VECTOR_NMI || (frame->vector == VECTOR_DEBUG && !is_from_user(frame)))
         return;
@@ -189,7 +189,7 @@ static inline void prepare_return(struct trap_frame *frame, uint32_t interrupted
     thread_charge_system();
 }
 
-void trap_handle(struct trap_frame *frame)
+FAST_PATH void trap_handle(struct trap_frame *frame)
 {
     uint32_t interrupted_call = 0;
     if (is_from_user(frame))

@@ -247,7 +247,7 @@ static int fault_resolve(struct fault *fault)
     }
 }
 
-int fault_handle(struct fault *fault)
+NOT_INLINED FAST_PATH int fault_handle(struct fault *fault)
 {
     int error = event_fault_begins(fault);
     if (error)

@@ -83,8 +83,9 @@ static void share_entry(const struct region *region, pte_t *parent, pte_t *child
     if (*parent & PTE_RESIDENT) {
         if (!(region->flags & REGION_SHARED) && *parent & PTE_WRITABLE)
             rmap_set_rights(parent, *parent & PTE_RIGHTS & ~PTE_WRITABLE);
-        bool is_file = !page_goes_to_swap(frame_at(*parent)); /* see region_rights() */
-        pte_t usable = hidden ? 0 : *parent & (PTE_PRESENT | (is_file ? 0 : PTE_WRITABLE));
+        pte_t usable = hidden ? 0 : *parent & (PTE_PRESENT | PTE_WRITABLE);
+        if (usable & PTE_WRITABLE && !page_goes_to_swap(frame_at(*parent)))
+            usable &= ~PTE_WRITABLE; /* its first store to a file must fault too */
         rmap_attach(child, frame_at(*parent),
                     usable | (region->flags & REGION_LOCKED ? PTE_LOCKED : 0));
     } else if (*parent & PTE_SWAPPED) {

@@ -234,7 +234,7 @@ int region_check_growth(const struct addrspace *space, const struct region *regi
     return error ? error : region_may_add(space, region, count) ? 0 : -ENOMEM;
 }
 
-void region_change(struct addrspace *space, struct region *region, int prot, int flags)
+FAST_PATH void region_change(struct addrspace *space, struct region *region, int prot, int flags)
 {
     count_pages(space, region, -region_pages(region));
     region->prot = prot;
