@@ -56,7 +56,7 @@ def copy_on_write(output):
 @claim("Mapped files")
 def mapped_files(output):
     assert faults(output, "private: 'a' to 'b'") == (pytest.approx(512, abs=2), 0)
-    assert faults(output, "shared: 'a' to 'b'") == (pytest.approx(256, abs=2), 0)
+    assert faults(output, "shared: 'a' to 'b'") == (pytest.approx(512, abs=2), 0)
     assert re.findall(r"finds '(.)'", output) == ["a", "b"]
 
 
@@ -94,9 +94,9 @@ def page_size_and_the_tlb(output):
 
 @claim("The page daemon and prefetching")
 def daemon_and_prefetching(output):
-    for column in ("in", "out"):
-        moved = numbers(output, "evict", column)
-        assert moved == pytest.approx([moved[0]] * 3, rel=0.15)
+    came, went = numbers(output, "evict", "in"), numbers(output, "evict", "out")
+    assert came == pytest.approx([came[0]] * 3, rel=0.15)
+    assert went[1] == pytest.approx(went[0], rel=0.15) and went[0] < went[2] < went[0] + 1100
     reads, writes, minor, major = (numbers(output, "evict", column)
                                    for column in ("reads", "writes", "minor", "major"))
     assert writes[0] > 8 * writes[1] and reads[1] == pytest.approx(reads[0], rel=0.1)

@@ -273,9 +273,9 @@ def test_manual_lists_every_policy_and_parameter():
 
 
 def test_policy_from_the_manual_needs_no_other_edit(tmp_path):
-    code, = re.findall(r"```c\n(.*?)```", (ROOT / "docs/policies.md").read_text(), re.S)
+    code, *_ = re.findall(r"```c\n(.*?)```", (ROOT / "docs/policies.md").read_text(), re.S)
     (tmp_path / "mru.c").write_text(code)
-    sources = [path for pattern in ("tools/sim/*.c", "mm/policy/**/*.c")
+    sources = [path for pattern in ("tools/sim/**/*.c", "mm/policy/**/*.c")
                for path in ROOT.glob(pattern) if path.name != "mru.c"]
     subprocess.run(["gcc", "-std=gnu11", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}", "mru.c",
                     *sources, "-lz", "-lm", "-o", "sim"], check=True)
