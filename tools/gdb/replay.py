@@ -67,7 +67,7 @@ def is_table_for(number: int, pid: int, address: int) -> bool:
     if not kernel.is_ready() or words.plain(kernel.frame(number)["state"]) != "table":
         return False
     table = kernel.frame(number)["table"]
-    return (int(table["owner"]["pid"]) == pid and
+    return (bool(table["owner"]) and int(table["owner"]["pid"]) == pid and  # none while it is made
             kernel.split(int(table["base"]))[0] == kernel.split(address)[0])
 
 

@@ -1,4 +1,5 @@
 """The gdb process that `quire debug` starts.  tools/gdb/start.py is its other half."""
+import contextlib
 import ctypes
 import os
 import signal
@@ -41,8 +42,12 @@ class Gdb:
             preexec_fn=lambda: prctl(PR_SET_PDEATHSIG, signal.SIGKILL))
         self.far_end.close()
 
-    def end(self) -> None:
+    def end(self, has_started: bool = True) -> None:
+        """A signal that comes while gdb is loading its Python makes it print a traceback."""
         self.channel.close()
+        if self.process and not has_started:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.process.wait(SECONDS_TO_LEAVE)
         if self.process and self.process.poll() is None:
             self.process.terminate()
             try:

@@ -104,7 +104,7 @@ class DebugLink(Link):
         if (self.is_dismissed and not self.has_reset) or self.replaying:
             return
         if not self.is_listening and self.qemu.wait() != 0:
-            self.gdb.end()
+            self.gdb.end(has_started=False)
         super().report_silence()
 
     def outlast_gdb(self) -> int:
