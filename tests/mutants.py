@@ -54,8 +54,7 @@ MUTANTS = {
     "pinned-page-evicted": ("mm/pager/evict.c",
                             "frame->pins || frame->locks || frame_is_busy(frame)",
                             "frame->locks", RACES),
-    "locked-page-evicted": ("mm/pager/evict.c", "frame->pins || frame->locks ||", "frame->pins ||",
-                            RACES),
+    "locked-page-evicted": ("mm/frame/rmap.c", "frame->locks += change;", "(void)change;", RACES),
     "truncate-keeps-copies": ("kernel/fs/ext2/file.c", "addrspace_truncate_copies(node->object);",
                               "(void)0;", CLASSICS),
     "failed-write-drops-page": ("mm/pager/pageio.c", "cache_set_dirty(frame);", "",
@@ -131,7 +130,7 @@ def is_caught(tree, name):
     path.write_text(original)
     symptom = (re.search(r"panic: .*| line \d+: .*", output)
                or re.search(r"(?m)(?<=^E ).*", output))
-    print(f"{'caught' if status == 1 else 'MISSED'}  {name:28}"
+    print(f"{'caught' if status == 1 else 'MISSED'}  {name:33}"
           f"{symptom[0].strip()[:90] if symptom else test}", flush=True)
     return status == 1
 
