@@ -9,7 +9,7 @@ static uint16_t model_in16(uint16_t port);
 static void model_out8(uint16_t port, uint8_t value);
 static void model_log(const char *format, ...);
 static _Noreturn void model_panic(const char *format, ...);
-#define panic              model_panic
+#define panic model_panic
 #undef log_line
 #define log_line           model_log
 #define in8                model_in8
