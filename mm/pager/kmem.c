@@ -45,9 +45,23 @@ static bool could_be_freed(struct frame *frame)
     return frame_is_free(frame) || frame->state > PAGE_ACTIVE || evict_is_possible(frame);
 }
 
+/* Runs too come from the top, or each would spoil the place of a large page.  NULL for none. */
+static struct frame *highest_run(uint32_t count)
+{
+    uint32_t length = 0;
+    for (uint32_t number = coremap.length; number-- > 0;) {
+        length = could_be_freed(&coremap.frames[number]) ? length + 1 : 0;
+        if (length == count)
+            return &coremap.frames[number];
+    }
+    return NULL;
+}
+
 /* Gets FRAME for the kernel, unless someone is quicker while its page is being written. */
 static bool claim(struct frame *frame)
 {
+    if (!frame_is_free(frame) && coremap.free > 0 && page_can_move(frame))
+        page_move(frame);
     if (frame->state == PAGE_ACTIVE)
         evict_frames(&frame, 1);
     pageio_await(frame);
@@ -67,9 +81,7 @@ struct frame *kmem_take_run(uint32_t count)
     if (count == 1)
         return kmem_take_frame(FRAME_KERNEL);
     for (int attempt = 0; attempt < RUN_ATTEMPTS && may_take(count); attempt++) {
-        struct frame *first = coremap_find_run(count, 1, frame_is_free);
-        if (!first)
-            first = coremap_find_run(count, 1, could_be_freed);
+        struct frame *first = highest_run(count);
         uint32_t claimed = 0;
         while (first && claimed < count && claim(first + claimed))
             claimed++;
