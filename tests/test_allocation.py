@@ -50,7 +50,7 @@ def test_the_right_process_pays(case):
 
 
 def test_nobody_starves_behind_a_job_that_never_ends():
-    script = "thrash -s 1500K -p random -r 100000 & thrash -s 1500K -p random -r 60; kill $!"
+    script = "thrash -s 1500K -p random -r 100000 & thrash -s 1500K -p random -r 600; kill $!"
     result = run("sh", "-c", script, flags="frames=512")
     assert result.out.endswith("ok\n") and result.stats["suspensions"] > 0
 

@@ -68,9 +68,12 @@ static long share_of(pid_t pid)
 CASE(pff_shrinks_an_idle_share_to_the_floor)
 {
     char *memory = touched(map_private(100), 100);
-    for (int tries = 0; tries < 600 && share_of(getpid()) > 8; tries++)
+    usleep(30000); /* the frames are divided at each tick */
+    long share = share_of(getpid());
+    CHECK(share > 32);
+    for (int tries = 0; tries < 600 && share > 8; tries++, share = share_of(getpid()))
         go_round(memory, 1, 0.05);
-    CHECK(share_of(getpid()) == 8);
+    CHECK(share == 8);
 }
 
 /* Both want most of memory, but only one of them faults. */
@@ -81,6 +84,7 @@ CASE(pff_takes_from_the_lowest_fault_rate)
     pid_t calm = SPAWN(touched(map_private(pages), pages); poke(passes, 1); pause());
     while (!peek(passes))
         usleep(1000);
+    usleep(30000);
     CHECK(share_of(calm) >= (long)pages);
     pid_t busy = SPAWN(for (char *memory = map_private(pages);; poke(passes, peek(passes) | 2))
                            touched(memory, pages));
