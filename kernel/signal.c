@@ -6,7 +6,7 @@
 #include "kernel/usercopy.h"
 #include "mm/space/progress.h"
 
-#define BIT(number) (1u << ((number)-1))
+#define BIT(number) (1u << ((number) - 1))
 
 enum {
     UNBLOCKABLE = BIT(SIGKILL) | BIT(SIGSTOP),

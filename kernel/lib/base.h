@@ -29,7 +29,7 @@ static inline paddr_t kernel_to_paddr(const void *pointer)
 #define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
 /* The struct of TYPE whose MEMBER is at POINTER. */
-#define CONTAINER(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+#define CONTAINER(pointer, type, member) ((type *)((char *)(pointer) - offsetof(type, member)))
 
 static inline uint32_t min(uint32_t a, uint32_t b)
 {

@@ -31,6 +31,6 @@ unprintable(void);
          : (void)0)
 
 #define ANY_REAL(a, b, c, d) (IS_REAL(a) | IS_REAL(b) | IS_REAL(c) | IS_REAL(d))
-#define IS_REAL(value)       _Generic(value, float : 1, double : 1, long double : 1, default : 0)
+#define IS_REAL(value)       _Generic(value, float: 1, double: 1, long double: 1, default: 0)
 #define FORMAT_HAS(format, part)                                                                   \
     (__builtin_constant_p(!__builtin_strstr(format, part)) && __builtin_strstr(format, part))

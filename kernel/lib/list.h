@@ -7,10 +7,7 @@ struct list {
     struct list *next, *prev;
 };
 
-#define EMPTY_LIST(name)                                                                           \
-    {                                                                                              \
-        &(name), &(name)                                                                           \
-    }
+#define EMPTY_LIST(name) {&(name), &(name)}
 
 /* The body must not remove ITEM. */
 #define list_for_each(type, item, head, member)                                                    \

@@ -41,10 +41,7 @@ struct mutex {
     struct list waiters;
 };
 
-#define UNLOCKED(name)                                                                             \
-    {                                                                                              \
-        .waiters = EMPTY_LIST((name).waiters)                                                      \
-    }
+#define UNLOCKED(name) {.waiters = EMPTY_LIST((name).waiters)}
 
 static inline bool mutex_is_held(const struct mutex *mutex)
 {

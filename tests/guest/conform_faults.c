@@ -173,7 +173,7 @@ CASE(privileged_instructions)
 {
     DIES(SIGSEGV, __asm__ volatile("cli"));
     DIES(SIGSEGV, __asm__ volatile("hlt"));
-    DIES(SIGSEGV, __asm__ volatile("inb $0x60, %%al" ::: "eax"));
+    DIES(SIGSEGV, __asm__ volatile("inb $0x60, %%al" :: : "eax"));
     DIES(SIGSEGV, __asm__ volatile("int $14"));
 }
 
@@ -181,7 +181,7 @@ CASE(other_exceptions)
 {
     DIES(SIGILL, __asm__ volatile("ud2"));
     DIES(SIGTRAP, __asm__ volatile("int3"));
-    DIES(SIGFPE, __asm__ volatile("xor %%ecx, %%ecx; div %%ecx" ::: "eax", "ecx", "edx"));
+    DIES(SIGFPE, __asm__ volatile("xor %%ecx, %%ecx; div %%ecx" :: : "eax", "ecx", "edx"));
 }
 
 static void exit_with_code(int number, siginfo_t *info, void *context)

@@ -431,10 +431,7 @@ static void prepare(int round)
 
 static void play(int round)
 {
-#define CALL(name)                                                                                 \
-    {                                                                                              \
-#name, try_##name                                                                          \
-    }
+#define CALL(name) {#name, try_##name}
     static const struct {
         const char *name;
         void (*try)(void);

@@ -34,9 +34,7 @@ CASE(after_an_untidy_program)
         char *environment[] = {&"0123456789ABCDEF=x"[length], NULL};
         uint16_t control = 0xC7F; /* both round towards zero */
         uint32_t mxcsr = 0x7FBF;
-        IN_CHILD(__asm__ volatile("fldcw %0; ldmxcsr %1; fld1"
-                                  :
-                                  : "m"(control), "m"(mxcsr));
+        IN_CHILD(__asm__ volatile("fldcw %0; ldmxcsr %1; fld1" : : "m"(control), "m"(mxcsr));
                  CHECK(execve(self, arguments, environment) == 0));
     }
 }

@@ -321,10 +321,7 @@ static void test_sampling_keeps_a_page_in_constant_use(void **state)
     free(machine.pool);
 }
 
-#define FOR_POLICY(test, policy)                                                                   \
-    {                                                                                              \
-#test ": " policy, test, NULL, NULL, policy                                                \
-    }
+#define FOR_POLICY(test, policy) {#test ": " policy, test, NULL, NULL, policy}
 
 int main(void)
 {

@@ -32,7 +32,7 @@ static int base_of(const char *text)
 
 static bool take_number(const char **text, uint64_t *number)
 {
-    if (!isdigit((uint8_t) * *text))
+    if (!isdigit((uint8_t)**text))
         return false;
     char *end;
     errno = 0;
@@ -57,7 +57,7 @@ static bool take_amount(const char **text, uint64_t *amount)
 
 static bool take_real(const char **text, double *real)
 {
-    if (!isdigit((uint8_t) * *text) && **text != '.')
+    if (!isdigit((uint8_t)**text) && **text != '.')
         return false;
     char *end;
     *real = strtod(*text, &end);

@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define UNCHANGED ((uid_t)-1)
+#define UNCHANGED ((uid_t)(-1))
 
 static char name[] = "root";
 

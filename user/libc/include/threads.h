@@ -4,7 +4,7 @@
 #include <sys/_pthreadtypes.h>
 #include <time.h>
 
-#define thread_local _Thread_local
+#define thread_local        _Thread_local
 #define ONCE_FLAG_INIT      0
 #define TSS_DTOR_ITERATIONS 4
 

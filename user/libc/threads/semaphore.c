@@ -87,7 +87,7 @@ static struct opened {
     ino_t file;
     int count;
     struct opened *next;
-} * all_opened;
+} *all_opened;
 
 static int opened_lock;
 

@@ -6,8 +6,8 @@
 
 #define WEXITSTATUS(status) ((status) >> 8 & 0xFF)
 #define WSTOPSIG(status)    WEXITSTATUS(status)
-#define WTERMSIG(status)    ((status)&0x7F)
-#define WCOREDUMP(status)   ((status)&0x80)
+#define WTERMSIG(status)    ((status) & 0x7F)
+#define WCOREDUMP(status)   ((status) & 0x80)
 #define WIFEXITED(status)   (WTERMSIG(status) == 0)
 #define WIFSTOPPED(status)  (WTERMSIG(status) == 0x7F)
 #define WIFSIGNALED(status) (WTERMSIG(status) % 0x7F != 0)
