@@ -20,7 +20,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
 .PHONY: all help built built-debug demo run debug qemu-gdb iso clean test bench soak mutants \
-	lint warnings format install uninstall dist compile_commands.json
+	hosts lint warnings format install uninstall dist compile_commands.json
 
 # Prints a short line for a step, and makes room for its result.  V=1 shows the commands.
 step = @mkdir -p $(@D); echo '  $(1) $@'
@@ -291,10 +291,14 @@ mutants: all ## plant bugs, and check that the tests find them
 	tools/setup debug iso plot test
 	$(PYTHON) tests/mutants.py
 
+hosts: iso dist ## as root, try each host in a fresh root, and Bochs; HOSTS= picks some
+	tools/setup hosts
+	$(PYTHON) tests/hosts.py $(HOSTS)
+
 # ---- Installing ----
 
 TOP_LEVEL := Makefile linker.ld README.md LICENSE docs boot drivers kernel mm user tools tests \
-	.ci .clang-format .clang-tidy .flake8 .gdbinit .gitignore .vscode
+	.ci .clang-format .clang-tidy .devcontainer .flake8 .gdbinit .gitignore .vscode
 
 install: all ## put a quire that needs no checkout in PREFIX (/usr/local), under DESTDIR
 	tools/install-quire
@@ -317,8 +321,9 @@ HOST_C   := $(wildcard tools/sim/*.c tools/sim/*/*.c tests/unit/*.c)
 GUEST_C  := $(filter-out $(KERNEL_C) $(HOST_C),$(filter %.c,$(C_FILES)))
 SCRIPTS  := .ci/run boot/make-image user/libc/build-newlib tools/setup tools/quire-cc \
 	tools/compile-core tools/make-disk tools/install-quire tools/toolchain tools/web/make-site \
-	user/libc/withdraw
-TIDY     := xargs -P $(JOBS) -I {} clang-tidy --quiet {} -- -fno-caret-diagnostics
+	user/libc/withdraw tests/fresh-root
+FORMAT    = $(shell tools/toolchain CLANG_FORMAT)
+TIDY      = xargs -P $(JOBS) -I {} $(shell tools/toolchain CLANG_TIDY) --quiet {} -- -fno-caret-diagnostics
 
 # How clang, in a linter or in an editor, is to read each kind of file.
 AS_KERNEL := --target=i686-elf $(KERNEL_FLAGS)
@@ -336,7 +341,7 @@ warnings: all ## compile every file again, and take a warning for an error
 
 lint: all ## check formatting, and run the linters and the type checker
 	tools/setup test lint
-	clang-format --dry-run --Werror $(C_FILES)
+	$(FORMAT) --dry-run --Werror $(C_FILES)
 	printf '%s\n' $(KERNEL_C) | $(TIDY) $(AS_KERNEL)
 	printf '%s\n' $(HOST_C) | $(TIDY) $(COMMON)
 	printf '%s\n' $(GUEST_C) | $(TIDY) $(AS_GUEST)
@@ -352,7 +357,8 @@ lint: all ## check formatting, and run the linters and the type checker
 	shellcheck -x $(SCRIPTS)
 
 format: ## lay out the C files
-	clang-format -i $(C_FILES)
+	tools/setup lint
+	$(FORMAT) -i $(C_FILES)
 
 compile_commands.json: ## tell editors how each C file is compiled
 	{ printf '%s clang $(AS_KERNEL)\n' $(KERNEL_C); printf '%s clang $(COMMON)\n' $(HOST_C); \

@@ -3,7 +3,8 @@ import subprocess
 
 from machine import GUEST, quire, run
 
-SOURCES = [GUEST / "javascript.c", "/usr/share/duktape/duktape.c"]
+SOURCES = [GUEST / "javascript.c", "/usr/share/duktape/duktape.c",
+           "-D_XOPEN_SOURCE=700"]  # for strptime()
 SCRIPT = b"""
 var books = [];
 for (var i = 0; i < 12000; i++)

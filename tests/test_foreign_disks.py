@@ -2,6 +2,7 @@
 import os
 import random
 import re
+import subprocess
 import time
 from pathlib import Path
 
@@ -16,8 +17,15 @@ def in_place_of(drive, image):
     return ["--qemu", f"-set drive.{drive}.file={image}"]
 
 
+def e2fsprogs_version():
+    banner = subprocess.run(["/sbin/mke2fs", "-V"], capture_output=True, text=True).stderr
+    return tuple(map(int, banner.split()[1].split(".")))
+
+
 @pytest.mark.parametrize("size, options", [("2M", ""), ("9G", ""), ("33M", "-r 0 -b 2048")])
 def test_what_mke2fs_makes(size, options):
+    if e2fsprogs_version() >= (1, 47, 2):
+        options = options.replace("-r 0", "-E revision=0")
     make_disk("disk.img", size, options)
     run(program("conform_files"), flags="--disk disk.img")
     check_disk("disk.img")
@@ -64,10 +72,13 @@ def test_the_limits_on_files():
     run_cases("limits", flags="--disk disk.img")
 
 
-def is_recent(path, field):
+def time_of(path, field):
     """The time is 32 signed bits, and above them the low two bits of its extension."""
-    low, extension = re.search(rf"{field}: 0x(\w+):(\w+)",
-                               debugfs("disk.img", f"stat /home/{path}")).groups()
+    return re.search(rf"{field}: 0x(\w+):(\w+)", debugfs("disk.img", f"stat /home/{path}")).groups()
+
+
+def is_recent(path, field):
+    low, extension = time_of(path, field)
     return int(extension, 16) == 0 and abs(int(low, 16) - time.time()) < 3600
 
 
@@ -76,11 +87,12 @@ def test_times_and_the_count_of_mounts():
     disk_with(*(command for name in names for command in [
         f"write /dev/null {name}", f"sif {name} mtime 20400101", f"sif {name} ctime 20400101"]),
         "ln unlinked other", "sif unlinked links_count 2")
+    before = time_of("moved", "mtime")
     run("sh", "-c", "echo x >>written; mv moved here; rm other", flags="--disk disk.img")
     assert [(is_recent(name, "mtime"), is_recent(name, "ctime"))
             for name in ("written", "here", "unlinked", "untouched")] == \
         [(True, True), (False, True), (False, True), (False, False)]
-    assert "2040" in re.search("mtime.*", debugfs("disk.img", "stat /home/here"))[0]
+    assert time_of("here", "mtime") == before
     assert re.search(r"Mount count: +1\n", system_tool("dumpe2fs", "-h", "disk.img"))
     check_disk("disk.img")
 
