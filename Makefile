@@ -84,8 +84,9 @@ KERNEL_FLAGS := $(COMMON) -ffreestanding -mgeneral-regs-only -fno-pie -fno-stack
 	-fno-asynchronous-unwind-tables -fno-strict-aliasing
 
 # Traps leave the stack aligned to 4 bytes only, it is 12 KiB long, and the emulator is slow at REP.
+# A sleeper puts a local variable on a list, and gcc 14 does not see that it takes it off again.
 KERNEL_GCC_ONLY := -mpreferred-stack-boundary=2 -Werror=frame-larger-than=4400 \
-	-mstringop-strategy=unrolled_loop
+	-mstringop-strategy=unrolled_loop -Wno-dangling-pointer
 KERNEL_CC := $(CROSS)gcc $(KERNEL_FLAGS) $(KERNEL_GCC_ONLY)
 KERNEL_LD := $(CROSS)gcc -nostdlib -static -no-pie -T linker.ld -Wl,--build-id=none,-z,noexecstack
 

@@ -6,6 +6,9 @@
 #include <time.h>
 #include <utime.h>
 
+/* newlib 3 declares TIMES as a pointer, and newlib 4 as an array of two. */
+#pragma GCC diagnostic ignored "-Warray-parameter"
+
 enum { ACCESSED, MODIFIED, US_PER_SECOND = 1000000, NS_PER_SECOND = 1000000000 };
 
 /* In every form, no TIMES means now. */
