@@ -325,6 +325,7 @@ SCRIPTS  := .ci/run boot/make-image user/libc/build-newlib tools/setup tools/qui
 	user/libc/withdraw tests/fresh-root
 FORMAT    = $(shell tools/toolchain CLANG_FORMAT)
 TIDY      = xargs -P $(JOBS) -I {} $(shell tools/toolchain CLANG_TIDY) --quiet {} -- -fno-caret-diagnostics
+MYPY      = $(PYTHON) -m mypy --config-file tools/mypy.ini --cache-dir
 
 # How clang, in a linter or in an editor, is to read each kind of file.
 AS_KERNEL := --target=i686-elf $(KERNEL_FLAGS)
@@ -348,11 +349,9 @@ lint: all ## check formatting, and run the linters and the type checker
 	printf '%s\n' $(GUEST_C) | $(TIDY) $(AS_GUEST)
 	$(MAKE) warnings
 	$(PYTHON) -m flake8 tools tools/quire tools/compile-commands tests
-	$(PYTHON) -m mypy --strict --scripts-are-modules --cache-dir build/mypy \
-		tools/quire tools/compile-commands tools/lab tools/launcher tools/report
-	$(PYTHON) -m mypy --config-file tools/gdb/mypy.ini --cache-dir build/mypy-gdb tools/gdb/*.py
-	$(PYTHON) -m mypy --config-file tools/gdb/mypy.ini --cache-dir build/mypy-web tools/web/*.py \
-		tools/launcher/__init__.py
+	$(MYPY) build/mypy tools/quire tools/compile-commands tools/lab tools/launcher tools/report
+	$(MYPY) build/mypy-gdb --allow-subclassing-any tools/gdb/*.py
+	$(MYPY) build/mypy-web --allow-subclassing-any tools/web/*.py tools/launcher/__init__.py
 	$(MAKE) build/npm/installed
 	NODE_PATH=$(WEB_MODULES) $(WEB_MODULES)/.bin/eslint -c tools/web/eslint.config.cjs tools/web/page
 	shellcheck -x $(SCRIPTS)

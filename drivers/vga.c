@@ -79,6 +79,8 @@ static void run_sequence(char command)
         for (uint32_t i = 0; i <= last_number; i++)
             set_colour(numbers[i]);
         break;
+    default: /* other sequences are dropped */
+        break;
     }
 }
 

@@ -23,6 +23,7 @@ from machine import ROOT
 LOGS = ROOT / "build/hosts"
 SUITES = {"12": "bookworm", "13": "trixie"}
 HOURS = 3  # for any one command
+FAILURES = (AssertionError, OSError, subprocess.SubprocessError, pexpect.ExceptionPexpect)
 
 ADD_STUDENT = ("useradd -m -s /bin/bash student && "
                "echo 'student ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/student")
@@ -116,7 +117,7 @@ def passes(name):
     with open(path, "w") as log:
         try:
             TRIALS[name](log)
-        except (AssertionError, OSError, subprocess.SubprocessError, pexpect.ExceptionPexpect) as error:
+        except FAILURES as error:
             print(error, file=log)
             outcome = f"FAILED: see {path}"
     print(f"{name:16} {(time.monotonic() - start) / 60:3.0f} min  {outcome}", flush=True)

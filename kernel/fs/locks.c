@@ -14,8 +14,7 @@ static int held_count;
 
 const struct file_lock *locks_find_conflict(const struct file_lock *wanted)
 {
-    for_each_lock(lock, &held)
-    {
+    for_each_lock (lock, &held) {
         bool overlaps =
             lock->node == wanted->node && lock->start < wanted->end && wanted->start < lock->end;
         bool excludes =
@@ -35,7 +34,9 @@ static bool would_deadlock(const struct file_lock *wanted)
         if (obstacle->owner == wanted->owner)
             return true;
         request = NULL;
-        for_each_lock(other, &awaited) if (other->owner == obstacle->owner) request = other;
+        for_each_lock (other, &awaited)
+            if (other->owner == obstacle->owner)
+                request = other;
     }
     return false;
 }

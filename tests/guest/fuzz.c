@@ -193,7 +193,7 @@ static void try_call(void)
     else if (number == SYS_shmget)
         a[2] = below(2) ? 01600 : a[2];
     else if (number == SYS_kill) /* anyone but the judge */
-        a[0] = below(2) ? getpid() + (int)below(4) : 40000 + (int)below(9);
+        a[0] = below(2) ? getpid() + below(4) : 40000 + below(9);
 
     bool ends_or_blocks = number == SYS_exit || number == SYS_sigreturn || number == SYS_kill ||
                           number == SYS_sigsuspend || number == SYS_nanosleep ||

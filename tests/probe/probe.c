@@ -27,7 +27,7 @@ static uint32_t countdown, deepest;
 
 static bool is_chosen(void)
 {
-    return countdown > 0 && --countdown == 0;
+    return countdown > 0 ? --countdown == 0 : false;
 }
 
 void *__wrap_kmalloc(size_t size)

@@ -79,7 +79,7 @@ class Disk:
             try:
                 self.create(extra_bytes)
             except BaseException:
-                self.lock.truncate(0)  # so that the next run starts afresh
+                os.truncate(self.image, 0)  # so that the next run starts afresh
                 raise
             return
         self.check()

@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path
 from string import Template
 
-from matplotlib.figure import Figure  # type: ignore[import]
+from matplotlib.figure import Figure
 
 from . import Results, Row, history, plots
 from .history import History

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-import matplotlib  # type: ignore[import]
+import matplotlib
 from matplotlib import colors, ticker, transforms
-from matplotlib.axes import Axes  # type: ignore[import]
-from matplotlib.figure import Figure  # type: ignore[import]
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from .history import History
 

@@ -9,7 +9,7 @@
 #include "tools/sim/grid.h"
 #include "tools/sim/support.h"
 
-_Static_assert((int)STEPS_MAX < STREAM_BLOCK, "a trace that is stepped fits in one block");
+_Static_assert(STREAM_BLOCK - STEPS_MAX > 0, "a trace that is stepped fits in one block");
 
 void steps_check_length(const struct stream *stream)
 {

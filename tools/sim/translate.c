@@ -272,7 +272,7 @@ static void translate_segment(const struct options *options, const struct pair *
             2, address->base);
     if (shows && !entry)
         puts("  there is no such segment: a trap");
-    uint64_t reach = offset_bits > 0 ? 1ULL << offset_bits : 0;
+    uint64_t reach = offset_bits > 0 ? low_part(UINT64_MAX, offset_bits) + 1 : 0;
     report_count(report, "segment", segment);
     report_count(report, "offset", offset);
     add_outcome(report, entry ? relocate(entry, offset, reach, address->base, shows)

@@ -142,7 +142,10 @@ static void start_child(char **argv)
     setpgid(child, child);
     if (child > 0)
         return;
-    dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
+    int no_input = open("/dev/null", O_RDONLY);
+    if (no_input < 0)
+        cli_die("/dev/null");
+    dup2(no_input, STDIN_FILENO);
     dup2(child_output, STDOUT_FILENO);
     dup2(child_output, STDERR_FILENO);
     cli_execute(argv);

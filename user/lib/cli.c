@@ -124,10 +124,10 @@ struct timespec cli_duration(const char *text)
 
 void *cli_resize(void *block, size_t bytes)
 {
-    block = realloc(block, bytes ? bytes : 1);
-    if (!block)
+    void *resized = realloc(block, bytes ? bytes : 1);
+    if (!resized)
         cli_fail("out of memory, asking for %zu bytes", bytes);
-    return block;
+    return resized;
 }
 
 void cli_execute(char **argv)

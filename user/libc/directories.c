@@ -168,7 +168,7 @@ char *getcwd(char *buffer, size_t size)
 
 char *get_current_dir_name(void)
 {
-    return getcwd(NULL, 0);
+    return getcwd(NULL, 0); /* NOLINT: this getcwd() allocates */
 }
 
 /* Walks on from FOUND, which has no link in it and is "" for the root.  The kernel has walked
