@@ -59,6 +59,24 @@ def test_every_function_that_a_header_declares_links():
     link(functions - {"basename"})  # the headers give it other names
 
 
+@pytest.mark.parametrize("libraries", [[], ["-lm"], ["-lc", "-lm"]])
+def test_naming_a_library_brings_back_nothing_that_quire_replaces(libraries):
+    Path("a.c").write_text("""#include <complex.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+        #include <sys/stat.h>
+        int main(void) {
+            volatile long double complex z = 1 + I;
+            fclose(tmpfile());
+            mkdir("old", 0755);
+            printf("%d ", rename("old", "new"));
+            printf("%d %d ", remove("new"), system("exit 3") >> 8);
+            printf("%.4Lf", creall(__builtin_cexpl(z)));
+        }""")
+    output_of(CC, "a.c", *libraries, "-o", "a")
+    assert run("./a").out == "0 0 3 1.4687"
+
+
 def test_a_program_may_have_functions_of_the_same_names():
     Path("own.c").write_text("""#include <err.h>
         int error(int code) { return code + 1; }

@@ -239,6 +239,12 @@ int _rename(const char *from, const char *to)
     return rename(from, to);
 }
 
+int _remove_r(struct _reent *state, const char *path)
+{
+    (void)state;
+    return remove(path);
+}
+
 int link(const char *from, const char *to)
 {
     return CALL(link, from, to);
