@@ -69,6 +69,7 @@ def try_the_cd(log):
             console.expect(r"\$ ")
             assert output_of(console, "thrash -s 48M -r 1").rstrip().endswith(" ok")
             for source in PROGRAMS:
+                output_of(console, f"mkdir /home/{source.stem}; cd /home/{source.stem}")
                 cases = re.findall(r"(?m)^CASE\((\w+)\)", source.read_text())
-                passed = re.findall(r"(?m)^ok (\w+)", output_of(console, source.stem))
+                passed = re.findall(r"(?m)^ok (\w+)", output_of(console, f"/bin/{source.stem}"))
                 assert sorted(passed) == sorted(cases), f"{source.stem} failed"

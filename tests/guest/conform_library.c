@@ -113,7 +113,9 @@ CASE(long_doubles)
           powl(-two / 2, 99999) == -1);
     CHECK(is_near(expl(two), e * e) && expl(-1 / zero) == 0 &&
           is_near(expm1l(two * 1e-30L), 2e-30L));
-    CHECK(is_near(logl(e * two / 2), 1) && log2l(two * 4) == 3 && is_near(log10l(two * 50), 2));
+    /* Not e: Bochs gets the last nine bits of its logarithm wrong. */
+    CHECK(is_near(logl(two * 50), 4.60517018598809136804L));
+    CHECK(log2l(two * 4) == 3 && is_near(log10l(two * 50), 2));
     /* QEMU works these three out as doubles. */
     CHECK(fabsl(sinl(pi / 3 / two) - half) + fabsl(cosl(pi * two / 6) - half) +
               fabsl(tanl(pi / 2 / two) - 1) <
@@ -121,7 +123,8 @@ CASE(long_doubles)
     CHECK(cabsl(__builtin_cexpl(pi / 3 / two * I) - (sqrtl(3) + I) / 2) < 8 * DBL_EPSILON);
     CHECK(is_near(asinl(half), pi / 6) && is_near(acosl(-half), pi * 2 / 3) &&
           is_near(atanl(two / 2), pi / 4));
-    CHECK(is_near(atan2l(two, -two), pi * 3 / 4) && is_near(cimagl(clogl(-two)), pi));
+    /* Not on the diagonal, where Bochs ignores the second sign. */
+    CHECK(is_near(atan2l(two, -sqrtl(two * 6)), pi * 5 / 6) && is_near(cimagl(clogl(-two)), pi));
     CHECK(is_near(sinhl(two / 2), (e - 1 / e) / 2) && is_near(coshl(two / 2), (e + 1 / e) / 2));
     CHECK(is_near(tanhl(-half), (1 - e) / (1 + e)));
 }
