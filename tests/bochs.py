@@ -7,7 +7,6 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-import pexpect
 import pexpect.fdpexpect
 
 from machine import GUEST, ROOT, quire
@@ -21,7 +20,7 @@ ata1-master: type=disk, path=swap.img
 ata1-slave: type=cdrom, path=quire.iso, status=inserted
 boot: cdrom
 com1: enabled=1, mode=socket-client, dev=127.0.0.1:{port}
-display_library: term
+display_library: sdl2
 sound: driver=dummy
 log: bochs.log
 panic: action=fatal
@@ -46,11 +45,16 @@ def serial_console(work, log):
         server.settimeout(60)
         (work / "settings").write_text(SETTINGS.format(port=server.getsockname()[1]))
         (work / "debugger").write_text("continue\nquit\n")  # Debian's Bochs starts in its debugger
-        with pexpect.spawn("timeout --foreground 3600 bochs -q -f settings -rc debugger", cwd=work,
-                           env={"PATH": "/usr/bin:/bin", "TERM": "xterm"}), \
-                server.accept()[0] as line:
-            yield pexpect.fdpexpect.fdspawn(line, timeout=900, logfile=log, encoding="utf-8",
-                                            codec_errors="replace")
+        machine = subprocess.Popen(
+            "bochs -q -f settings -rc debugger".split(), cwd=work, stdin=subprocess.DEVNULL,
+            stdout=log, stderr=log, env={"PATH": "/usr/bin:/bin", "SDL_VIDEODRIVER": "dummy"})
+        try:
+            with server.accept()[0] as line:
+                yield pexpect.fdpexpect.fdspawn(line, timeout=600, logfile=log, encoding="utf-8",
+                                                codec_errors="replace")
+        finally:
+            machine.kill()
+            machine.wait()
 
 
 def output_of(console, command):
