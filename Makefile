@@ -299,7 +299,7 @@ hosts: iso dist ## as root, try each host in a fresh root, and Bochs; HOSTS= pic
 # ---- Installing ----
 
 TOP_LEVEL := Makefile linker.ld README.md LICENSE docs boot drivers kernel mm user tools tests \
-	.ci .clang-format .clang-tidy .devcontainer .flake8 .gdbinit .gitignore .vscode
+	.ci .clang-format .clang-tidy .devcontainer .flake8 .gdbinit .gitattributes .gitignore .vscode
 
 install: all ## put a quire that needs no checkout in PREFIX (/usr/local), under DESTDIR
 	tools/install-quire
