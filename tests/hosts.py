@@ -99,7 +99,7 @@ def container(architecture, log):
         root.unpack_quire()
         assert "Installing" not in root.in_quire("make demo"), "the image lacks a package"
         session = root.in_quire(GDB_SESSION)
-        for expected in (r"page +swap slot \d", r"#0 +fault_swap_in", r"#\d+ .*check_page"):
+        for expected in (r"page +swap slot \d", r"#0 +fault_swap_in", r"in main .*thrash\.c:"):
             assert re.search(expected, session), f"gdb did not print {expected}"
 
 
