@@ -66,14 +66,13 @@ def test_naming_a_library_brings_back_nothing_that_quire_replaces(libraries):
         #include <stdlib.h>
         #include <sys/stat.h>
         int main(void) {
-            volatile long double complex z = 1 + I;
             fclose(tmpfile());
             mkdir("old", 0755);
             printf("%d ", rename("old", "new"));
             printf("%d %d ", remove("new"), system("exit 3") >> 8);
-            printf("%.4Lf", creall(__builtin_cexpl(z)));
+            printf("%.4Lf", creall(cexpl(1 + I)));
         }""")
-    output_of(CC, "a.c", *libraries, "-o", "a")
+    output_of(CC, "-fno-builtin", "a.c", *libraries, "-o", "a")
     assert run("./a").out == "0 0 3 1.4687"
 
 

@@ -120,7 +120,7 @@ CASE(long_doubles)
     CHECK(fabsl(sinl(pi / 3 / two) - half) + fabsl(cosl(pi * two / 6) - half) +
               fabsl(tanl(pi / 2 / two) - 1) <
           8 * DBL_EPSILON);
-    CHECK(cabsl(__builtin_cexpl(pi / 3 / two * I) - (sqrtl(3) + I) / 2) < 8 * DBL_EPSILON);
+    CHECK(cabsl(cexpl(pi / 3 / two * I) - (sqrtl(3) + I) / 2) < 8 * DBL_EPSILON);
     CHECK(is_near(asinl(half), pi / 6) && is_near(acosl(-half), pi * 2 / 3) &&
           is_near(atanl(two / 2), pi / 4));
     /* Not on the diagonal, where Bochs ignores the second sign. */
