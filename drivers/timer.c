@@ -4,7 +4,7 @@
 #include "drivers/power.h"
 #include "kernel/lib/x86.h"
 
-enum { PIT_DATA = 0x40, PIT_MODE = 0x43, PIT_PERIODIC = 0x34, PIT_HZ = 1193182 };
+enum { PIT_DATA = 0x40, PIT_MODE = 0x43, PIT_ONE_SHOT = 0x30, PIT_HZ = 1193182 };
 enum { RTC_INDEX = 0x70, RTC_DATA = 0x71, RTC_STATUS = 10, RTC_UPDATING = 0x80 };
 enum { RTC_SECOND = 0, RTC_MINUTE = 2, RTC_HOUR = 4, RTC_DAY = 7, RTC_MONTH = 8, RTC_YEAR = 9 };
 enum { SETTLED_NS = 250 * NS_PER_MS };
@@ -82,10 +82,21 @@ static uint32_t rtc_date(void)
            rtc_read(RTC_SECOND);
 }
 
+/* Each tick asks for the next when its work is done.  A periodic timer would leave no time for
+ * anything else once that work outlasted the period, as it can where gdb slows the machine down. */
+static void request_tick(void)
+{
+    uint16_t delay = PIT_HZ / TICKS_PER_SECOND;
+    out8(PIT_MODE, PIT_ONE_SHOT);
+    out8(PIT_DATA, delay & 0xFF);
+    out8(PIT_DATA, delay >> 8);
+}
+
 static void timer_interrupt(void)
 {
     timer_uptime_ns(); /* so that no wrap is missed */
     tick_handler();
+    request_tick();
 }
 
 void timer_init(void (*on_tick)(void))
@@ -99,10 +110,7 @@ void timer_init(void (*on_tick)(void))
     last_reading = power_counter();
     boot_cycles = read_cycles();
 
-    uint16_t period = PIT_HZ / TICKS_PER_SECOND;
-    out8(PIT_MODE, PIT_PERIODIC);
-    out8(PIT_DATA, period & 0xFF);
-    out8(PIT_DATA, period >> 8);
     tick_handler = on_tick;
+    request_tick();
     pic_attach(IRQ_TIMER, timer_interrupt);
 }

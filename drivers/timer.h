@@ -1,11 +1,11 @@
-/* Time: a periodic interrupt, a steady clock, and the date. */
+/* Time: a regular interrupt, a steady clock, and the date. */
 #pragma once
 
 #include "kernel/lib/base.h"
 
 enum { TICKS_PER_SECOND = 250, NS_PER_US = 1000, NS_PER_MS = 1000000, NS_PER_SECOND = 1000000000 };
 
-/* ON_TICK runs in the interrupt handler. */
+/* ON_TICK runs in the interrupt handler.  Ticks come late on a slow machine: they are no clock. */
 void timer_init(void (*on_tick)(void));
 
 uint64_t timer_uptime_ns(void);

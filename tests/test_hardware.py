@@ -4,7 +4,7 @@ import subprocess
 import time
 
 from machine import QUIRE
-from rig import program
+from rig import program, run_cases
 
 
 def test_a_non_maskable_interrupt_changes_no_register():
@@ -20,3 +20,8 @@ def test_a_non_maskable_interrupt_changes_no_register():
                 if not monitor.recv(1 << 16):
                     break
         assert guest.communicate()[0] == b"ok survive\n"
+
+
+def test_ticks_that_outlast_their_period_starve_nothing():
+    """At a microsecond for each instruction, as with a breakpoint in the timer's page."""
+    run_cases("slow_ticks", flags=["audit=off", "--qemu", "-icount shift=10,sleep=off"])
