@@ -274,3 +274,11 @@ def test_shares_a_terminal_and_leaves_nothing(tmp_path, ending):
     terminal.expect(pexpect.EOF)
     assert terminal.wait() == (0 if ending == "quit" else 128 + ending)
     assert not processes_naming(scratch) and not list(scratch.iterdir())
+
+
+def test_gdb_takes_over_a_slow_boot():
+    """The kernel takes longer to load than the launcher waits: see debug_relay.py."""
+    rate = (ROOT / "build/boot.img").stat().st_size // 15
+    slow = ["--qemu", f"-set drive.boot.throttling.bps-total={rate}"]
+    answers = debug("vm catch swap-in", "continue", flags=[*TIGHT, *slow])
+    assert "kind    swap-in" in answers["continue"]

@@ -54,7 +54,7 @@ def read_settings() -> Optional[Any]:
 
 
 def connect(stub: str) -> None:
-    """The launcher has run the firmware and GRUB already, unless this is a --dry-run's machine."""
+    """The launcher has run the firmware and GRUB already, but not if slow, or for a --dry-run."""
     with gdb.with_parameter("suppress-cli-notifications", True):
         gdb.execute(f"target remote {stub}", to_string=True)
         if not kernel.register("cr0") >> 31:
@@ -76,7 +76,7 @@ def start() -> None:
         return
     if not (settings := read_settings()):
         return print("No machine waits for gdb: run `make qemu-gdb` in another terminal first.")
-    gdb.execute(SETTINGS)
+    gdb.execute(SETTINGS, to_string=True)
     if "debuginfod" in gdb.execute("complete set debuginfo", to_string=True):
         gdb.execute("set debuginfod enabled off")
     gdb.execute(f"file {programs.quoted(settings['kernel'])}", to_string=True)

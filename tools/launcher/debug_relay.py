@@ -22,6 +22,7 @@ READ = re.compile(rb"\$m([0-9a-f]+),([0-9a-f]+)#..")
 PIECE = re.compile(rb"\$[^#]*#..|[^$]+", re.DOTALL)  # a packet, or what comes between two
 RESUMES = (b"$c", b"$s", b"$vCont;", b"$D")
 RESET = b"$T03"  # how QEMU says that the machine has stopped for good
+SECONDS_TO_BOOT = 10
 
 
 def packet(text: bytes) -> bytes:
@@ -59,12 +60,18 @@ class Relay:
             time.sleep(0.01)
         return stub
 
+    def boot(self, qemu: "subprocess.Popen[bytes]") -> None:
+        """Runs the firmware and GRUB, until paging is on.  If that takes long, the rest is left to
+        gdb, which would give up on a stub that does not answer."""
+        start = b"0,%x,1" % self.layout.addresses["boot_entry.higher_half"]
+        with self.connect(qemu) as stub, contextlib.suppress(socket.timeout):
+            stub.settimeout(SECONDS_TO_BOOT)
+            for command in (b"Z" + start, b"c", b"z" + start):
+                ask(stub, command)
+
     def serve(self, qemu: "subprocess.Popen[bytes]") -> None:
         with self.listener, contextlib.suppress(OSError):
-            with self.connect(qemu) as stub:  # past the firmware and GRUB, until paging is on
-                start = b"0,%x,1" % self.layout.addresses["boot_entry.higher_half"]
-                for command in (b"Z" + start, b"c", b"z" + start):
-                    ask(stub, command)
+            self.boot(qemu)
             while True:
                 with self.listener.accept()[0] as gdb, self.connect(qemu) as stub:
                     self.is_attached = True
