@@ -44,7 +44,7 @@ demo: all ## boot, thrash memory, and compare three policies
 	echo 'pages again, a tenth of them far more often than the rest.  It checks every word of'
 	echo 'every page that comes back, and says "ok" only if all were as it left them.'
 	echo
-	tools/quire compare --policy fifo,clock,random --mem 8M -- thrash -s 40M -p skew
+	tools/quire compare --policy fifo,clock,random --bound-time 600 --mem 8M -- thrash -s 40M -p skew
 
 run: all ## boot to a shell
 	tools/quire run || [ $$? != 125 ] # the status of the shell's last command is no error of make's

@@ -28,8 +28,8 @@ FAILURES = (AssertionError, OSError, subprocess.SubprocessError, pexpect.Excepti
 ADD_STUDENT = ("useradd -m -s /bin/bash student && "
                "echo 'student ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/student")
 # The first session of docs/debugging.md.
-GDB_SESSION = ("tools/quire debug --batch --gdb 'vm catch swap-in' --gdb continue --gdb bt "
-               "frames=256 -- thrash -s 4M")
+GDB_SESSION = ("tools/quire debug --batch --timeout 600 --gdb 'vm catch swap-in' --gdb continue "
+               "--gdb bt frames=256 -- thrash -s 4M")
 
 
 class Root:
@@ -97,7 +97,9 @@ def container(architecture, log):
                 assert instruction == "RUN", f"{instruction} is not understood"
                 root.shell(text)
         root.unpack_quire()
-        assert "Installing" not in root.in_quire("make demo"), "the image lacks a package"
+        demo = root.in_quire("make demo")
+        assert "Installing" not in demo, "the image lacks a package"
+        assert re.search(r"(?m)^opt .* bound", demo), "the demo's table lacks Belady's bound"
         session = root.in_quire(GDB_SESSION)
         for expected in (r"page +swap slot \d", r"#0 +fault_swap_in", r"in main .*thrash\.c:"):
             assert re.search(expected, session), f"gdb did not print {expected}"
