@@ -23,6 +23,13 @@ def test_case(case):
     run_cases("threads", case, flags=CASES[case], timeout=120)
 
 
+@pytest.mark.parametrize("options", ["exact=on", "frames=16 policy=lfu"])
+@pytest.mark.parametrize("case", ["faults_that_have_queued_get_on",
+                                  "faults_get_on_between_mapping_calls"])
+def test_the_lock_lets_an_instruction_finish(case, options):
+    run_cases("threads", case, flags=options, timeout=120)
+
+
 @pytest.mark.parametrize("options", ["exact=on policy=lru frames=128", "paging=pure"])
 def test_other_ways_of_paging(options):
     run_cases("conform_threads", "a_fault_is_signalled_to_its_own_thread", "fork_copies_one_thread",

@@ -43,11 +43,6 @@ struct mutex {
 
 #define UNLOCKED(name) {.waiters = EMPTY_LIST((name).waiters)}
 
-static inline bool mutex_is_held(const struct mutex *mutex)
-{
-    return mutex->serving != mutex->next_ticket;
-}
-
 static inline void mutex_lock(struct mutex *mutex)
 {
     uint32_t ticket = mutex->next_ticket++;

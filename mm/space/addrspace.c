@@ -49,9 +49,11 @@ static NOT_INLINED void await_turn(struct addrspace *space)
     mutex_unlock(&space->lock.turn);
 }
 
+/* An instruction that needs several pages queues for the first only.  If it queued for each, the
+ * others' turns might take each page away before it had the next. */
 void addrspace_lock_shared(struct addrspace *space)
 {
-    if (mutex_is_held(&space->lock.turn))
+    if (space->lock.claims > 0 && (space->lock.is_alone || !progress_is_retry()))
         await_turn(space);
     space->lock.sharers++;
 }
@@ -64,13 +66,17 @@ void addrspace_unlock_shared(struct addrspace *space)
 
 void addrspace_lock_alone(struct addrspace *space)
 {
-    mutex_lock(&space->lock.turn); /* which keeps new sharers out */
+    space->lock.claims++; /* which keeps new sharers out */
+    mutex_lock(&space->lock.turn);
     while (space->lock.sharers > 0)
         sleep_on(&space->lock.drained);
+    space->lock.is_alone = true;
 }
 
 void addrspace_unlock_alone(struct addrspace *space)
 {
+    space->lock.is_alone = false;
+    space->lock.claims--;
     mutex_unlock(&space->lock.turn);
 }
 

@@ -43,7 +43,9 @@ struct addrspace {
     struct list link;
     struct reader reader; /* how prefetching has served it */
     struct {
-        struct mutex turn; /* held by whoever has the space alone, or is next to */
+        uint32_t claims;   /* threads that have the space alone, or want to */
+        bool is_alone;     /* one of them has */
+        struct mutex turn; /* held by that thread, or by the one that is next */
         uint32_t sharers;
         struct list drained; /* where that thread waits for the sharers to leave */
     } lock;
@@ -83,7 +85,8 @@ struct addrspace *addrspace_create(void);
 struct addrspace *addrspace_copy(struct addrspace *parent); /* copy-on-write */
 void addrspace_put(struct addrspace *space);                /* the last user destroys it */
 
-/* Taking the lock may sleep.  First come, first served; a holder must not touch user memory. */
+/* Taking the lock may sleep.  First come, first served, but that an instruction's retries pass
+ * those who still wait.  A holder must not touch user memory. */
 void addrspace_lock_shared(struct addrspace *space);
 void addrspace_unlock_shared(struct addrspace *space);
 void addrspace_lock_alone(struct addrspace *space);

@@ -40,6 +40,11 @@ void progress_stall(void)
         sleep_if_due(); /* retries need not sleep, and the favoured thread must run to finish */
 }
 
+bool progress_is_retry(void)
+{
+    return thread_progress()->stalls > 0;
+}
+
 void progress_fault(uint32_t registers)
 {
     if (registers == thread_progress()->registers) {

@@ -19,6 +19,9 @@ void progress_interrupt(uint32_t registers);
 /* The fault handler has had to look again. */
 void progress_stall(void);
 
+/* Has the running thread's instruction been tried before? */
+bool progress_is_retry(void);
+
 /* FRAME has just been mapped for the current instruction. */
 void progress_keep(struct frame *frame);
 

@@ -35,14 +35,19 @@ CASE(one_computes_while_another_waits_for_its_page)
 }
 
 /* One instruction, four pages: it copies a word that straddles two to a place that does too. */
+static void copy_straddling(char *pages, int word)
+{
+    char *from = pages + PAGE - 2, *to = pages + 3 * PAGE - 2;
+    memcpy(from, &word, sizeof word);
+    __asm__ volatile("movsl" : "+S"(from), "+D"(to) : : "memory");
+    CHECK(memcmp(pages + 3 * PAGE - 2, &word, sizeof word) == 0);
+}
+
 WORKER(copy_across_pages)
 {
     char *pages = map_private(4);
     for (int round = 1; round <= 10; round++) {
-        char *from = pages + PAGE - 2, *to = pages + 3 * PAGE - 2;
-        memcpy(from, &round, sizeof round);
-        __asm__ volatile("movsl" : "+S"(from), "+D"(to) : : "memory");
-        CHECK(memcmp(pages + 3 * PAGE - 2, &round, sizeof round) == 0);
+        copy_straddling(pages, round);
         CHECK(munmap(map_private(1), PAGE) == 0); /* so that the others wait for the lock too */
     }
     return NULL;
@@ -52,6 +57,56 @@ WORKER(copy_across_pages)
 CASE(every_thread_gets_on)
 {
     crowd(copy_across_pages);
+}
+
+static volatile int copies[CROWD];
+
+WORKER(copy_until_over)
+{
+    char *pages = map_private(4);
+    while (!is_over)
+        copy_straddling(pages, ++copies[(intptr_t)argument]);
+    return NULL;
+}
+
+/* Waits for the disk with the space's lock taken alone, so that faults queue up. */
+static void hold_the_lock(void)
+{
+    char *pages = filled(4, 1);
+    CHECK(madvise(pages, 4 * PAGE, MADV_PAGEOUT) == 0 && munmap(pages, 4 * PAGE) == 0);
+}
+
+static void rest(void)
+{
+    usleep(1000);
+}
+
+/* After the lock has been held, each of COUNT threads must go on, whatever is done MEANWHILE. */
+static void all_go_on(int count, void (*meanwhile)(void))
+{
+    pthread_t threads[CROWD];
+    for (intptr_t i = 0; i < count; i++)
+        threads[i] = start(copy_until_over, (void *)i);
+    for (int round = 0; round < 5; round++) {
+        hold_the_lock();
+        for (int i = 0; i < count; i++)
+            for (int before = copies[i]; copies[i] < before + 2;)
+                meanwhile();
+    }
+    is_over = true;
+    for (int i = 0; i < count; i++)
+        join(threads[i]);
+}
+
+/* In these two, one thread's faults undo another's. */
+CASE(faults_that_have_queued_get_on)
+{
+    all_go_on(CROWD, rest);
+}
+
+CASE(faults_get_on_between_mapping_calls)
+{
+    all_go_on(1, hold_the_lock);
 }
 
 enum { TABLES = 8 };
