@@ -1,4 +1,4 @@
-/* A tick visits every thread.  With many, on a slow enough machine, its work outlasts its period. */
+/* A tick visits every thread.  With many, on a slow machine, its work outlasts its period. */
 #include <pthread.h>
 
 #include "check.h"
