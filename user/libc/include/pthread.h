@@ -117,6 +117,8 @@ int pthread_mutex_unlock(pthread_mutex_t *mutex);
 int pthread_mutexattr_gettype(const pthread_mutexattr_t *attributes, int *type);
 int pthread_mutexattr_settype(pthread_mutexattr_t *attributes, int type);
 
+#include <sys/_mutex_inline.h>
+
 int pthread_cond_init(pthread_cond_t *condition, const pthread_condattr_t *attributes);
 int pthread_cond_destroy(pthread_cond_t *condition);
 int pthread_cond_wait(pthread_cond_t *condition, pthread_mutex_t *mutex);

@@ -5,6 +5,7 @@
  * kernel/abi/thread.h.  These functions return an error number, and leave errno alone. */
 #pragma once
 
+#include <pthread.h> /* for __quire_offered */
 #include <stdbool.h>
 #include <time.h>
 
@@ -36,7 +37,6 @@ void __quire_futex_wake(int *word, int count);
  */
 void __quire_futex_offer(int *word);
 void __quire_give_way(void);
-extern int *volatile __quire_offered; /* the word of this process's open offer, or NULL */
 
 /* Under schedule=SEED, threads take turns only in the kernel.  So each lock and unlock then makes
  * a system call, at which the seed may switch.  Otherwise only the first one does, to find out. */

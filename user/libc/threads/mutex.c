@@ -1,4 +1,6 @@
 /* Mutexes, and the condition variables that go with them. */
+#define __QUIRE_INLINE /* so that the functions of <sys/_mutex_inline.h> are defined here */
+
 #include "user/libc/cancel.h"
 #include "user/libc/threads/thread.h"
 
@@ -45,22 +47,18 @@ int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *until
     return __quire_word_lock(&mutex->__word, own_id(), DEADLINE_AT(until));
 }
 
-/* Usually nobody else wants the mutex, and one instruction takes it or releases it.  This gives
- * the word of a mutex that the caller holds in that way, or 0 if there may be more to do. */
-static inline int usual_word(void)
-{
-    return __quire_has_no_seed && !__quire_offered ? __quire_self.id * 2 : 0;
-}
+/* pthread_mutex_lock() and pthread_mutex_unlock() come here when their short way fails.  Under
+ * schedule=SEED it always does, since each lock and unlock must then enter the kernel. */
+_Thread_local int __quire_usual_word;
 
-int pthread_mutex_lock(pthread_mutex_t *mutex)
+__attribute__((noinline)) int __quire_lock_with_care(pthread_mutex_t *mutex)
 {
-    int word = usual_word();
-    if (word && atomic_replace(&mutex->__word, 0, word))
-        return 0;
+    if (__quire_has_no_seed)
+        __quire_usual_word = own_id() * 2;
     return pthread_mutex_timedlock(mutex, NULL);
 }
 
-static __attribute__((noinline)) int unlock_with_care(pthread_mutex_t *mutex)
+__attribute__((noinline)) int __quire_unlock_with_care(pthread_mutex_t *mutex)
 {
     if (mutex->__type != PTHREAD_MUTEX_NORMAL && !is_mine(mutex))
         return EPERM;
@@ -69,14 +67,6 @@ static __attribute__((noinline)) int unlock_with_care(pthread_mutex_t *mutex)
     else
         __quire_word_unlock(&mutex->__word);
     return 0;
-}
-
-int pthread_mutex_unlock(pthread_mutex_t *mutex)
-{
-    int word = usual_word();
-    if (word && mutex->__depth == 0 && atomic_replace(&mutex->__word, word, 0))
-        return 0;
-    return unlock_with_care(mutex);
 }
 
 /* ---- Condition variables ----

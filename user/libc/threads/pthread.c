@@ -304,6 +304,7 @@ static pid_t fork_one_thread(void)
         running = 1;
         ended = NULL;
         __quire_self.id = QUIET_CALL(thread_id);
+        __quire_usual_word = 0; /* it was made from the old id */
         __quire_self.mapping = NULL;
         __quire_abandon_locks(last_serial);
     }
