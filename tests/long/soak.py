@@ -10,7 +10,8 @@ import sys
 import tempfile
 import time
 import traceback
-from concurrent.futures import ProcessPoolExecutor
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 
 import paths  # noqa: F401
@@ -33,6 +34,7 @@ EXTRAS = ["", "", "", "", "pageout=off", "prefetch=off", "exact=on", "loadctl=of
           "", "--iops 2000"]
 CALLS_PER_BOOT, PARSER_ROUNDS, SCHEDULES_PER_RUN = 20_000, 100_000, 250
 TIMEOUT = 900
+RUNS_PER_LINE = 50
 
 
 @functools.cache
@@ -124,12 +126,42 @@ def attempt(part, seed):
         try:
             with open("notes", "w") as sys.stdout:
                 PARTS[part][0](seed)
-        except (AssertionError, ValueError, subprocess.SubprocessError):
+        except Exception:  # one run must not end the others
             return (f"FAILED: tests/long/soak.py --only {part} --seed {seed} --runs 1\n"
                     f"{Path('notes').read_text()}{traceback.format_exc(limit=-1)}")
         finally:
             sys.stdout = sys.__stdout__
             os.chdir(ROOT)
+
+
+def timed_attempt(part, seed):
+    start = time.monotonic()
+    return part, attempt(part, seed), time.monotonic() - start
+
+
+def run_all(runs, first_seed, jobs):
+    """The parts advance side by side. So a fault in any of them shows early, and no core waits for
+    the last run of a part. Returns how many runs failed."""
+    order = sorted((number / count, part, first_seed + number)
+                   for part, count in runs.items() for number in range(count))
+    failed, seconds, start = Counter(), Counter(), time.monotonic()
+    pool = ProcessPoolExecutor(jobs)
+    try:
+        futures = [pool.submit(timed_attempt, part, seed) for _, part, seed in order]
+        for done, future in enumerate(as_completed(futures), 1):
+            part, report, took = future.result()
+            seconds[part] += took
+            if report:
+                failed[part] += 1
+                print(report, flush=True)
+            if done % RUNS_PER_LINE == 0:
+                print(f"{done} of {len(order)} runs after {(time.monotonic() - start) / 60:.0f} "
+                      f"min, {sum(failed.values())} failed", flush=True)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    for part, count in runs.items():
+        print(f"{part}: {count} runs, {failed[part]} failed, {seconds[part]:.0f} s")
+    return sum(failed.values())
 
 
 def main():
@@ -138,24 +170,16 @@ def main():
     parser.add_argument("--scale", type=float, default=1, help="this fraction of the usual runs")
     parser.add_argument("--runs", type=int, help="exactly this many runs of each part")
     parser.add_argument("--seed", type=int, default=100, help="of the first run (default: 100)")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="machines at a time")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count() + 1,
+                        help="runs at a time (default: one more than the cores, since some wait)")
     arguments = parser.parse_args()
     for name in ("torture", "races", "thread_races", "name_races", "fuzz", "failing", "tree",
                  "scenarios"):
         program(name)  # before the workers fork, so that they share it
 
-    failed = 0
-    with ProcessPoolExecutor(max(arguments.jobs, 1)) as pool:
-        for part in arguments.only or PARTS:
-            runs = arguments.runs or round(PARTS[part][1] * arguments.scale)
-            seeds = range(arguments.seed, arguments.seed + max(runs, 1))
-            start, before = time.monotonic(), failed
-            for report in filter(None, pool.map(attempt, [part] * len(seeds), seeds)):
-                print(report, flush=True)
-                failed += 1
-            print(f"{part}: {len(seeds)} runs, {failed - before} failed, "
-                  f"{time.monotonic() - start:.0f} s", flush=True)
-    return 1 if failed else 0
+    runs = {part: max(arguments.runs or round(PARTS[part][1] * arguments.scale), 1)
+            for part in arguments.only or PARTS}
+    return 1 if run_all(runs, arguments.seed, max(arguments.jobs, 1)) else 0
 
 
 if __name__ == "__main__":
