@@ -206,6 +206,31 @@ CASE(locks_between_processes)
     CHECK(child == 0 || (outcome(child) == 0 && shared->count == 2 * ROUNDS));
 }
 
+/* A mutex may be taken in a short way once the thread has used one before, or by a real call. */
+CASE(a_child_does_not_own_its_parents_mutex)
+{
+    int (*volatile lock)(pthread_mutex_t *) = pthread_mutex_lock;
+    int (*volatile unlock)(pthread_mutex_t *) = pthread_mutex_unlock;
+    pthread_mutex_t *shared = (void *)map_shared(1);
+    pthread_mutexattr_t attributes;
+    CHECK(pthread_mutexattr_init(&attributes) == 0 &&
+          pthread_mutexattr_setpshared(&attributes, PTHREAD_PROCESS_SHARED) == 0 &&
+          pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_ERRORCHECK) == 0 &&
+          pthread_mutex_init(shared, &attributes) == 0);
+    for (int i = 0; i < 3; i++) {
+        CHECK(pthread_mutex_lock(shared) == 0 && lock(shared) == EDEADLK && unlock(shared) == 0);
+        CHECK(lock(shared) == 0 && pthread_mutex_lock(shared) == EDEADLK &&
+              pthread_mutex_unlock(shared) == 0);
+    }
+    CHECK(pthread_mutex_lock(shared) == 0);
+    pid_t child = fork();
+    if (child == 0) {
+        CHECK(pthread_mutex_unlock(shared) == EPERM && unlock(shared) == EPERM);
+        _exit(0);
+    }
+    CHECK(outcome(child) == 0 && pthread_mutex_unlock(shared) == 0);
+}
+
 /* ---- Semaphores ---- */
 
 static int value_of(sem_t *semaphore)
