@@ -3,7 +3,9 @@
 For a shorter run: make soak SOAK='--scale 0.01'. A failure prints what repeats it.
 """
 import argparse
+import contextlib
 import functools
+import io
 import os
 import subprocess
 import sys
@@ -12,7 +14,6 @@ import time
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from pathlib import Path
 
 import paths  # noqa: F401
 import lab_projects
@@ -121,16 +122,16 @@ PARTS = {"torture": (torture, 1001), "races": (races, 30), "schedules": (schedul
 
 def attempt(part, seed):
     """Do one run in a directory of its own. Return a report if it fails."""
+    notes = io.StringIO()
     with tempfile.TemporaryDirectory(prefix="quire-soak-") as directory:
         os.chdir(directory)
         try:
-            with open("notes", "w") as sys.stdout:
+            with contextlib.redirect_stdout(notes):
                 PARTS[part][0](seed)
         except Exception:  # one run must not end the others
             return (f"FAILED: tests/long/soak.py --only {part} --seed {seed} --runs 1\n"
-                    f"{Path('notes').read_text()}{traceback.format_exc(limit=-1)}")
+                    f"{notes.getvalue()}{traceback.format_exc(limit=-1)}")
         finally:
-            sys.stdout = sys.__stdout__
             os.chdir(ROOT)
 
 
