@@ -3,17 +3,10 @@
 For a shorter run: make soak SOAK='--scale 0.01'. A failure prints what repeats it.
 """
 import argparse
-import contextlib
 import functools
-import io
 import os
 import subprocess
 import sys
-import tempfile
-import time
-import traceback
-from collections import Counter
-from concurrent.futures import ProcessPoolExecutor, as_completed
 
 import paths  # noqa: F401
 import lab_projects
@@ -25,6 +18,7 @@ from lab_mutants import labs_with_cuts, try_mutants
 from linux_peer import check_with_linux, compare_memory_calls
 from machine import ROOT, quire, run
 from rig import check_disk, make_disk, program, run_cases
+from soak_runs import run_all, side_by_side
 
 SCHEMES = ["global", "equal", "proportional", "ws", "pff"]
 # For each number of frames, the operations in one boot of torture: 10,000 on average.
@@ -35,7 +29,6 @@ EXTRAS = ["", "", "", "", "pageout=off", "prefetch=off", "exact=on", "loadctl=of
           "", "--iops 2000"]
 CALLS_PER_BOOT, PARSER_ROUNDS, SCHEDULES_PER_RUN = 20_000, 100_000, 250
 TIMEOUT = 900
-RUNS_PER_LINE = 50
 
 
 @functools.cache
@@ -120,51 +113,6 @@ PARTS = {"torture": (torture, 1001), "races": (races, 30), "schedules": (schedul
          "labs": (try_one, len(MATRIX)), "lab-mutants": (try_mutants, len(labs_with_cuts()))}
 
 
-def attempt(part, seed):
-    """Do one run in a directory of its own. Return a report if it fails."""
-    notes = io.StringIO()
-    with tempfile.TemporaryDirectory(prefix="quire-soak-") as directory:
-        os.chdir(directory)
-        try:
-            with contextlib.redirect_stdout(notes):
-                PARTS[part][0](seed)
-        except Exception:  # one run must not end the others
-            return (f"FAILED: tests/long/soak.py --only {part} --seed {seed} --runs 1\n"
-                    f"{notes.getvalue()}{traceback.format_exc(limit=-1)}")
-        finally:
-            os.chdir(ROOT)
-
-
-def timed_attempt(part, seed):
-    start = time.monotonic()
-    return part, attempt(part, seed), time.monotonic() - start
-
-
-def run_all(runs, first_seed, jobs):
-    """The parts advance side by side. So a fault in any of them shows early, and no core waits for
-    the last run of a part. Returns how many runs failed."""
-    order = sorted((number / count, part, first_seed + number)
-                   for part, count in runs.items() for number in range(count))
-    failed, seconds, start = Counter(), Counter(), time.monotonic()
-    pool = ProcessPoolExecutor(jobs)
-    try:
-        futures = [pool.submit(timed_attempt, part, seed) for _, part, seed in order]
-        for done, future in enumerate(as_completed(futures), 1):
-            part, report, took = future.result()
-            seconds[part] += took
-            if report:
-                failed[part] += 1
-                print(report, flush=True)
-            if done % RUNS_PER_LINE == 0:
-                print(f"{done} of {len(order)} runs after {(time.monotonic() - start) / 60:.0f} "
-                      f"min, {sum(failed.values())} failed", flush=True)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    for part, count in runs.items():
-        print(f"{part}: {count} runs, {failed[part]} failed, {seconds[part]:.0f} s")
-    return sum(failed.values())
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=PARTS, help="this part alone")
@@ -173,14 +121,19 @@ def main():
     parser.add_argument("--seed", type=int, default=100, help="of the first run (default: 100)")
     parser.add_argument("--jobs", type=int, default=os.cpu_count() + 1,
                         help="runs at a time (default: one more than the cores, since some wait)")
+    parser.add_argument("--skip", type=int, default=0, metavar="N",
+                        help="leave out the first N runs, to go on with a soak that was stopped")
     arguments = parser.parse_args()
+    order = side_by_side({part: max(arguments.runs or round(PARTS[part][1] * arguments.scale), 1)
+                          for part in arguments.only or PARTS}, arguments.seed)
+    if not 0 <= arguments.skip < len(order):
+        parser.error(f"there are {len(order)} runs, so --skip is from 0 to {len(order) - 1}")
     for name in ("torture", "races", "thread_races", "name_races", "fuzz", "failing", "tree",
                  "scenarios"):
         program(name)  # before the workers fork, so that they share it
 
-    runs = {part: max(arguments.runs or round(PARTS[part][1] * arguments.scale), 1)
-            for part in arguments.only or PARTS}
-    return 1 if run_all(runs, arguments.seed, max(arguments.jobs, 1)) else 0
+    actions = {part: action for part, (action, _) in PARTS.items()}
+    return 1 if run_all(actions, order, arguments.skip, max(arguments.jobs, 1)) else 0
 
 
 if __name__ == "__main__":
