@@ -49,6 +49,11 @@ def test_a_tick_is_short(flags):
           program="tick_costs", flags=f"--mem 128M {flags}")
 
 
+@pytest.mark.parametrize("case", ["auditing_many_tables", "auditing_many_mappings"])
+def test_the_auditor_rests_before_a_long_pass(case):
+    count(case, program="tick_costs", flags="audit=on")
+
+
 def test_load_control_does_not_stop_the_machine():
     count("one_page_with_many_mappings_while_another_thrashes", program="tick_costs",
           flags="frames=1024")

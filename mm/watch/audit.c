@@ -298,12 +298,31 @@ void audit_all(void)
     audit_slots();
 }
 
+/* ---- When to look ---- */
+
+/* Roughly how long an audit would be now, if a look at a free frame or a slot is one step.  Of the
+ * kernel's frames, it is the page tables that take time: each of their entries is read. */
+static uint32_t estimate_steps(void)
+{
+    enum { STEPS_PER_MAPPING = 8, STEPS_PER_PAGE = 8, STEPS_PER_KERNEL_FRAME = 128 };
+    uint32_t kernel_frames = coremap.usable - coremap.free - pages.total - pages.large;
+    uint32_t steps = coremap.length + swap_slots.total + pages.total * STEPS_PER_PAGE +
+                     kernel_frames * STEPS_PER_KERNEL_FRAME;
+    for_each_space (space)
+        steps += space->tables.resident * STEPS_PER_MAPPING;
+    return steps;
+}
+
+/* The rest comes before the audit that it pays for.  If it came after, a program that had just
+ * grown would be stopped for a long audit at once. */
 void audit_tick(void)
 {
-    static uint64_t due;
+    static uint64_t last_end, cycles_per_step;
     uint64_t start = read_cycles();
-    if (start >= due) {
-        audit_all();
-        due = start + (read_cycles() - start) * REST_PER_AUDIT;
-    }
+    uint32_t steps = estimate_steps();
+    if (start - last_end < steps * cycles_per_step * REST_PER_AUDIT)
+        return;
+    audit_all();
+    last_end = read_cycles();
+    cycles_per_step = (last_end - start) / steps;
 }

@@ -12,7 +12,7 @@ struct frame;
 /* Checks everything.  Never sleeps. */
 void audit_all(void);
 
-/* Does so as often as it can without taking more than a twentieth of the time. */
+/* Does so now and then, so that it takes about a twentieth of the time. */
 void audit_tick(void);
 
 /* Fills FRAME, which is being freed, with rubbish, so that a later use of it shows. */

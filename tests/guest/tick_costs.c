@@ -1,5 +1,6 @@
-/* A tick does a bounded amount of work, however much is mapped.  These cases are run with
- * QEMU's -icount, under which the guest's clock counts instructions. */
+/* A tick does a bounded amount of work, however much is mapped.  The auditor must look at all of
+ * it, so it keeps to a share of the time instead.  These cases are run with QEMU's -icount, under
+ * which the guest's clock counts instructions. */
 #include "proc.h"
 
 /* Runs without a pause.  No other process wants to, so each gap in its clock is a tick's work. */
@@ -23,13 +24,18 @@ static void start_sleepers(int count, void (*prepare)(void))
         usleep(10000);
 }
 
-/* The children are in this process's group. */
+/* They are in this process's group. */
+static void end_sleepers(void)
+{
+    CHECK(signal(SIGTERM, SIG_IGN) != SIG_ERR && kill(0, SIGTERM) == 0 && wait(NULL) > 0);
+}
+
 static void beside_sleepers(int count, void (*prepare)(void))
 {
     CHECK(setpgid(0, 0) == 0);
     start_sleepers(count, prepare);
     check_ticks_are_short();
-    CHECK(signal(SIGTERM, SIG_IGN) != SIG_ERR && kill(0, SIGTERM) == 0 && wait(NULL) > 0);
+    end_sleepers();
 }
 
 static void use_an_array(void)
@@ -92,4 +98,45 @@ CASE(one_page_with_many_mappings_while_another_thrashes)
         CHECK(seconds() - before < 0.2);
     }
     CHECK(kill(mapper, SIGKILL) == 0 && kill(hog, SIGKILL) == 0);
+}
+
+/* ---- With audit=on ---- */
+
+/* The sleepers make the auditor's work longer.  A long gap in this process's clock is then an
+ * audit.  One must come, but only after a rest that is many times as long. */
+static void check_next_audit(int count, void (*prepare)(void))
+{
+    double start = seconds();
+    CHECK(setpgid(0, 0) == 0);
+    start_sleepers(count, prepare);
+    double last = seconds(), now;
+    while ((now = seconds()) - last < 0.02) {
+        CHECK(now < start + 8);
+        last = now;
+        for (volatile int i = 0; i < 1000; i++)
+            continue;
+    }
+    dprintf(STDERR_FILENO, "an audit of %.0f ms came after %.0f ms\n", (now - last) * 1000,
+            (last - start) * 1000);
+    CHECK(last - start > 10 * (now - last));
+    end_sleepers();
+}
+
+static void make_many_tables(void)
+{
+    enum { TABLES = 500, PAGES_PER_TABLE = 1024 };
+    char *all =
+        map(TABLES * PAGES_PER_TABLE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1);
+    for (size_t i = 0; i < TABLES; i++)
+        peek(all + i * PAGES_PER_TABLE * PAGE);
+}
+
+CASE(auditing_many_tables)
+{
+    check_next_audit(1, make_many_tables);
+}
+
+CASE(auditing_many_mappings)
+{
+    check_next_audit(40, use_an_array);
 }
