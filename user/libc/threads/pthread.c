@@ -328,7 +328,7 @@ int pthread_atfork(void (*prepare)(void), void (*in_parent)(void), void (*in_chi
     do
         *handlers = (struct handlers){prepare, in_parent, in_child, atomic_get(&newest)};
     while (!atomic_replace(&newest, handlers->older, handlers));
-    return 0;
+    return 0; /* NOLINT: atomic_replace() has put HANDLERS on the list, so it does not leak */
 }
 
 /* Handlers nest: the newest prepares first, and finishes last. */
