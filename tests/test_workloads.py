@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from machine import run
 from test_shell import check_error, run_commands
 
 SHORT = ["matrix", "sorts 512K", "list 512K", "cowfork", "shmpair", "mapedit", "lazy",
@@ -49,6 +50,12 @@ def test_thrash_pages_and_checks(scarce, command):
     status, text = scarce[command]
     found = re.fullmatch(r"thrash \w+: \d x 256 pages, .* (\d+) major faults, .*: ok\n", text)
     assert status == 0 and found and int(found[1]) > 0, text
+
+
+def test_crowd_measures_only_when_the_first_comers_have_lost_their_pages():
+    result = run("crowd", 8, flags="--iops 300 frames=512 policy=fifo pageout=off loadctl=off")
+    assert result.stats["evictions"] > 8 * 128
+    assert int(re.search(r"(\d+)%", result.out)[1]) < 8
 
 
 def test_sizes_may_be_spelt_out(ample):

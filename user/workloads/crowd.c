@@ -14,7 +14,7 @@
 #include "user/lib/meter.h"
 #include "user/lib/procfs.h"
 
-enum { PAGES = 128, PROCESSES_MAX = 32, BURST_MS = 10, BAR_WIDTH = 40 };
+enum { PAGES = 128, PROCESSES_MAX = 32, BURST_MS = 10, SETTLE_ROUNDS_MAX = 20, BAR_WIDTH = 40 };
 
 static const struct timespec pause_between_bursts = {.tv_nsec = 10 * 1000000};
 static const struct timespec time_to_settle = {.tv_nsec = 600 * 1000000};
@@ -41,10 +41,25 @@ static _Noreturn void work(void)
     }
 }
 
+/* The first processes find free frames, and run well until eviction reaches their pages.  On a
+ * slow machine that takes seconds.  So wait until as many pages have left as the crowd uses. */
+static void settle(long count)
+{
+    static struct procfs start, now;
+    procfs_must_read(&start, "/proc/counters");
+    for (int round = 0; round < SETTLE_ROUNDS_MAX; round++) {
+        nanosleep(&time_to_settle, NULL);
+        procfs_must_read(&now, "/proc/counters");
+        long evicted = procfs_change(&start, &now, "evictions");
+        if (evicted == 0 || evicted >= count * PAGES) /* 0: they all fit */
+            return;
+    }
+}
+
 static void measure(long count)
 {
     static struct procfs before, after;
-    nanosleep(&time_to_settle, NULL);
+    settle(count);
     procfs_must_read(&before, "/proc/counters");
     nanosleep(&time_to_measure, NULL);
     procfs_must_read(&after, "/proc/counters");
