@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from machine import run
+from machine import ROOT, run
 from test_shell import check_error, run_commands
 
 SHORT = ["matrix", "sorts 512K", "list 512K", "cowfork", "shmpair", "mapedit", "lazy",
@@ -56,6 +56,14 @@ def test_crowd_measures_only_when_the_first_comers_have_lost_their_pages():
     result = run("crowd", 8, flags="--iops 300 frames=512 policy=fifo pageout=off loadctl=off")
     assert result.stats["evictions"] > 8 * 128
     assert int(re.search(r"(\d+)%", result.out)[1]) < 8
+
+
+@pytest.mark.parametrize("page", ["docs/shell.md", "docs/labs/thrashing.md"])
+def test_the_crowd_of_the_docs_thrashes(page):
+    """With the page daemon, one process can rescue all its pages, and keeps the CPU busy."""
+    flags = re.search(r"quire run (.*) -- crowd 1 3 8", (ROOT / page).read_text())[1]
+    three, eight = map(int, re.findall(r"(\d+)%", run("crowd", 3, 8, flags=flags).out))
+    assert three > 5 * eight
 
 
 def test_sizes_may_be_spelt_out(ample):

@@ -14,11 +14,10 @@
 #include "user/lib/meter.h"
 #include "user/lib/procfs.h"
 
-enum { PAGES = 128, PROCESSES_MAX = 32, BURST_MS = 10, SETTLE_ROUNDS_MAX = 20, BAR_WIDTH = 40 };
+enum { PAGES = 128, PROCESSES_MAX = 32, BURST_MS = 10, LOOKS_MAX = 20, BAR_WIDTH = 40 };
 
 static const struct timespec pause_between_bursts = {.tv_nsec = 10 * 1000000};
-static const struct timespec time_to_settle = {.tv_nsec = 600 * 1000000};
-static const struct timespec time_to_measure = {.tv_nsec = 600 * 1000000};
+static const struct timespec pause_between_looks = {.tv_nsec = 600 * 1000000};
 
 static volatile _Alignas(PAGE_BYTES) unsigned memory[PAGES][PAGE_BYTES / sizeof(unsigned)];
 
@@ -41,28 +40,26 @@ static _Noreturn void work(void)
     }
 }
 
-/* The first processes find free frames, and run well until eviction reaches their pages.  On a
- * slow machine that takes seconds.  So wait until as many pages have left as the crowd uses. */
-static void settle(long count)
+/* Reads the counters before and after one round: the time in which as many pages are evicted as
+ * COUNT processes use.  A fixed time would not do, since a round takes longer on a slow machine. */
+static void watch_a_round(long count, struct procfs *before, struct procfs *after)
 {
-    static struct procfs start, now;
-    procfs_must_read(&start, "/proc/counters");
-    for (int round = 0; round < SETTLE_ROUNDS_MAX; round++) {
-        nanosleep(&time_to_settle, NULL);
-        procfs_must_read(&now, "/proc/counters");
-        long evicted = procfs_change(&start, &now, "evictions");
+    procfs_must_read(before, "/proc/counters");
+    for (int look = 0; look < LOOKS_MAX; look++) {
+        nanosleep(&pause_between_looks, NULL);
+        procfs_must_read(after, "/proc/counters");
+        long evicted = procfs_change(before, after, "evictions");
         if (evicted == 0 || evicted >= count * PAGES) /* 0: they all fit */
             return;
     }
 }
 
+/* The first round does not count.  In it, those who came first still have all their pages. */
 static void measure(long count)
 {
     static struct procfs before, after;
-    settle(count);
-    procfs_must_read(&before, "/proc/counters");
-    nanosleep(&time_to_measure, NULL);
-    procfs_must_read(&after, "/proc/counters");
+    watch_a_round(count, &before, &after);
+    watch_a_round(count, &before, &after);
 
     long user = procfs_change(&before, &after, "user_ms");
     long all = procfs_elapsed_ms(&before, &after);

@@ -153,7 +153,7 @@ export const EXPERIMENTS = [{
   figures: [/^(by \w+) .* (\d+) major/, "$1: $2 major faults"],
 }, {
   name: "thrashing", title: "Thrashing", chapter: "09-thrashing",
-  settings: {...CROWDED, loadctl: "off", run: "crowd 1 3 8"},
+  settings: {...CROWDED, pageout: "off", loadctl: "off", run: "crowd 1 3 8"},
   look: "One process runs, then three, and then eight. Each needs 128 frames, and there are 512. " +
         "Watch the use of the CPU and of the disk, under Rates.",
   stops: [{
