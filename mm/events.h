@@ -107,7 +107,7 @@ int event_region_grows(const struct addrspace *space, const struct region *regio
 void event_program_may_go_on(struct addrspace *space);
 void event_program_goes_on(const struct addrspace *space);
 
-/* Would event_program_may_go_on() sleep, as things stand? */
+/* Would event_program_may_go_on() make it wait for a turn, as things stand? */
 bool event_program_is_held(const struct addrspace *space);
 
 /* Why a process is not asking for the CPU, paging aside. */

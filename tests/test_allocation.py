@@ -52,6 +52,12 @@ def test_the_right_process_pays(case):
     run_cases("fairness", case, flags=FAIRNESS[case])
 
 
+def test_load_control_reads_working_sets_back_in_bulk():
+    """The guest's clock counts instructions, so that no window ends while the jobs thrash."""
+    run_cases("fairness", "working_sets_come_back_in_bulk",
+              flags=["frames=1024", "--qemu", "-icount shift=0"])
+
+
 @pytest.mark.parametrize("flags", ["policy=clock", "--swap 0", "alloc=proportional", "pageout=off"])
 def test_freed_pages_go_first(flags):
     run_cases("fairness", "freed_pages_go_first", flags=f"frames=1024 {flags}")

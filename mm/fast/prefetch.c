@@ -255,17 +255,22 @@ void event_page_wanted(const struct fetch *fetch)
 
 /* ---- On request ---- */
 
+/* Guesses may fill half of memory.  Pages whose entries show that they were in use are more
+ * than a guess, so they may also have the frames that nobody else needs. */
+static bool may_read_more(const struct page_source *source)
+{
+    return prefetched_pages < pages.limit / 2 ||
+           (source->bits && page_frames_ready() > watermarks.high);
+}
+
 static void prefetch_all(const struct page_source *source)
 {
-    for (uint32_t position = source->first; position < source->end;) {
-        if (prefetched_pages >= pages.limit / 2)
-            break;
+    for (uint32_t position = source->first; position < source->end && may_read_more(source);) {
         if (!sector_needed(source, position) || prefetch_page(source, position))
             position++;
         else if (!pageout_make_room())
             break;
-        if (position % POSITIONS_BETWEEN_PAUSES ==
-            0) { /* holes and resident pages cause no sleep */
+        if (position % POSITIONS_BETWEEN_PAUSES == 0) { /* holes and resident pages never sleep */
             pageio_start();
             sleep_if_due();
         }

@@ -33,7 +33,7 @@ struct load {
     bool yielded;        /* it gave the CPU up of its own accord, in its last tick */
     bool suspended;      /* by load control... */
     uint32_t since;      /* ...and when that last changed, in milliseconds */
-    uint32_t obeyers;    /* threads that have noticed that change */
+    bool must_swap;      /* it has yet to swap itself out, if suspended, or else in */
     uint32_t run_ms;     /* its virtual time: how long its process has run... */
     uint32_t fresh_ms;   /* ...but for this much, which workset_advance() has yet to be told */
     uint32_t sole;       /* under alloc=: its entries whose frame no other entry maps... */

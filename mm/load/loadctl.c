@@ -85,7 +85,7 @@ static void set_suspended(struct addrspace *space, bool suspended, uint32_t now_
 {
     space->load->suspended = suspended;
     space->load->since = now_ms;
-    space->load->obeyers = 0;
+    space->load->must_swap = true;
     counters.suspensions += suspended;
     wake_all(&suspended_processes);
 }
@@ -127,17 +127,36 @@ static int swap_in(struct addrspace *space, struct region *region, vaddr_t start
     return 0;
 }
 
+/* The first thread to notice moves the pages for them all. */
+static bool is_first_to_obey(struct addrspace *space)
+{
+    bool is_first = space->load->must_swap;
+    space->load->must_swap = false;
+    return is_first;
+}
+
+/* Those that stay have lost pages too.  Once they fit, they swap in, as if they were resumed. */
+static void offer_room(void)
+{
+    if (take_survey().demand > quota_total())
+        return;
+    for_each_space (space)
+        space->load->must_swap |= load_wants_to_run(space) && is_large(space);
+}
+
 void loadctl_obey(struct addrspace *space)
 {
     if (thread_is_killed()) /* it is about to go, and the child of its vfork() may be using SPACE */
         return;
     progress_release();
-    if (space->load->obeyers++ == 0) /* the first thread moves the pages for them all */
+    if (space->load->suspended && is_first_to_obey(space)) {
         mapping_page_out(space, 0, USER_END);
+        offer_room();
+    }
     while (space->load->suspended)
         if (sleep_interruptibly(&suspended_processes) != 0)
             return;
-    if (space->load->obeyers++ > 0) /* resuming set it to 0, so again only one goes on */
+    if (!is_first_to_obey(space))
         return;
     /* With swap full, room could be made only by dropping what has just been read. */
     if (options.prefetch && quota_demand(space) <= quota_total() && swap_spare() > 0)

@@ -21,6 +21,7 @@ void loadctl_note_fault(const struct fault *fault);
 /* Decides who is to be suspended and who resumed.  Never sleeps. */
 void loadctl_tick(uint32_t now_ms);
 
-/* Called on the way back to a program whose SPACE is suspended.  Swaps it out,
- * and sleeps until it is resumed or has a signal to attend to. */
+/* Called on the way back to a program whose SPACE is suspended, or must swap.  If it is
+ * suspended, swaps it out, and sleeps until it is resumed or has a signal to attend to.
+ * Once it may run, swaps its working set in. */
 void loadctl_obey(struct addrspace *space);

@@ -199,7 +199,7 @@ void event_program_may_go_on(struct addrspace *space)
     space->load->fresh_ms = 0;
     if (ms > 0)
         workset_advance(space, ms);
-    if (space->load->suspended)
+    if (space->load->suspended || space->load->must_swap)
         loadctl_obey(space);
 }
 

@@ -79,6 +79,34 @@ CASE(readers_are_resumed_together)
     CHECK(signal(SIGTERM, SIG_IGN) != SIG_ERR && kill(0, SIGTERM) == 0);
 }
 
+static long own_major_faults(void)
+{
+    struct rusage usage;
+    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
+    return usage.ru_majflt;
+}
+
+/* Thrashes until load control acts.  Returns the major faults of one more round after that. */
+static long faults_once_cured(size_t pages)
+{
+    char *array = touched(map_private(pages), pages);
+    CHECK(madvise(array, pages * PAGE, MADV_RANDOM) == 0); /* so no fault reads ahead */
+    for (size_t i = 0; i % 16 != 0 || counter("suspensions") == 0; i++)
+        peek(array + i % pages * PAGE);
+    long before = own_major_faults();
+    touched(array, pages);
+    return own_major_faults() - before;
+}
+
+/* One job stays, and the other is resumed when that ends.  Each needs over half of memory. */
+CASE(working_sets_come_back_in_bulk)
+{
+    size_t pages = frames_limit() * 8 / 10;
+    for (int i = 0; i < 2; i++)
+        SPAWN(CHECK(faults_once_cured(pages) < (long)pages / 10));
+    reap_all();
+}
+
 /* They all map the whole array, but each reads only its own part, and those do not fit. */
 CASE(but_readers_of_different_parts_are)
 {
