@@ -70,7 +70,7 @@ void __wrap_kmap_stack_free(void *top)
 
 int __wrap_sys_kill(int pid, int number)
 {
-    current_space()->load->suspended = true;
+    current_space()->load->suspended = current_space()->load->must_swap = true;
     return __real_sys_kill(pid, number);
 }
 
