@@ -270,7 +270,8 @@ static void prefetch_all(const struct page_source *source)
             position++;
         else if (!pageout_make_room())
             break;
-        if (position % POSITIONS_BETWEEN_PAUSES == 0) { /* holes and resident pages never sleep */
+        /* Holes and resident pages cause no sleep, so let other threads run now and then. */
+        if (position % POSITIONS_BETWEEN_PAUSES == 0) {
             pageio_start();
             sleep_if_due();
         }

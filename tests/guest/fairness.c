@@ -79,13 +79,6 @@ CASE(readers_are_resumed_together)
     CHECK(signal(SIGTERM, SIG_IGN) != SIG_ERR && kill(0, SIGTERM) == 0);
 }
 
-static long own_major_faults(void)
-{
-    struct rusage usage;
-    CHECK(getrusage(RUSAGE_SELF, &usage) == 0);
-    return usage.ru_majflt;
-}
-
 /* Thrashes until load control acts.  Returns the major faults of one more round after that. */
 static long faults_once_cured(size_t pages)
 {
@@ -93,9 +86,9 @@ static long faults_once_cured(size_t pages)
     CHECK(madvise(array, pages * PAGE, MADV_RANDOM) == 0); /* so no fault reads ahead */
     for (size_t i = 0; i % 16 != 0 || counter("suspensions") == 0; i++)
         peek(array + i % pages * PAGE);
-    long before = own_major_faults();
+    long before = usage_of(RUSAGE_SELF).ru_majflt;
     touched(array, pages);
-    return own_major_faults() - before;
+    return usage_of(RUSAGE_SELF).ru_majflt - before;
 }
 
 /* One job stays, and the other is resumed when that ends.  Each needs over half of memory. */
